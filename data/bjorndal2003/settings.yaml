@@ -1,0 +1,2 @@
+# Bjorndal, Bolten and Martins (2003), Results.
+pivot_age: 6

@@ -1,0 +1,13 @@
+# The same project with CmdStan, the reference engine: conda env create -f environment.yml
+name: turtle-demography
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - cmdstan>=2.37
+  - cxx-compiler
+  - make
+  - pip
+  - pip:
+      - -r requirements.lock
+      - -e .

@@ -1,0 +1,97 @@
+"""The notebooks and their parameters, read without running them."""
+
+import ast
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.resources import NOTEBOOKS
+
+__all__ = ["Notebook", "Parameter", "find_notebook", "notebooks"]
+
+COMMON_PARAMETERS = ("seed", "engine", "quick", "output_dir", "data_dir")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One line of a parameters cell: `name: annotation = default  # help`."""
+
+    name: str
+    annotation: str
+    default: Any
+    help: str
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook, with the `turtles` entry of its metadata.
+
+    `order` is its place in a report, `cost` its rough share of the running time, and `needs`
+    the notebooks whose results it reads.
+    """
+
+    path: Path
+    title: str
+    order: int
+    cost: float
+    needs: tuple[str, ...]
+    parameters: Mapping[str, Parameter]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+
+def notebooks() -> list[Notebook]:
+    """The notebooks that come with the package, in the order of the report."""
+    return sorted(map(_read, NOTEBOOKS.glob("*.ipynb")), key=lambda notebook: notebook.order)
+
+
+def find_notebook(name: str | Path) -> Notebook:
+    """A notebook of the package by its name, or any notebook by the path of its file."""
+    shipped = {path.stem: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    if Path(name).suffix == ".ipynb" and Path(name).is_file():
+        return _read(Path(name).resolve())
+    if (stem := str(name).removesuffix(".ipynb")) not in shipped:
+        raise InputError(f"There is no notebook '{name}'. {suggestion(stem, shipped)}")
+    return _read(shipped[stem])
+
+
+def _read(path: Path) -> Notebook:
+    try:
+        document = json.loads(path.read_text(encoding="utf-8"))
+        about = document["metadata"].get("turtles", {})
+        cells = [c for c in document["cells"] if "parameters" in c["metadata"].get("tags", [])]
+        parameters = _parameters("".join(cells[0]["source"]) if cells else "")
+    except (KeyError, SyntaxError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: this is not a readable notebook ({error}).") from None
+    return Notebook(
+        path=path,
+        title=about.get("title", path.stem),
+        order=about.get("order", 100),
+        cost=about.get("cost", 0),
+        needs=tuple(about.get("needs", ())),
+        parameters=parameters,
+    )
+
+
+def _parameters(source: str) -> dict[str, Parameter]:
+    lines = source.encode().splitlines()  # the parser counts columns in bytes
+    found = {}
+    for statement in ast.parse(source).body:
+        if not isinstance(statement, ast.Assign | ast.AnnAssign) or statement.value is None:
+            continue
+        if isinstance(statement, ast.AnnAssign):
+            name, annotation = ast.unparse(statement.target), ast.unparse(statement.annotation)
+        else:
+            name, annotation = ast.unparse(statement.targets[0]), "object"
+        try:
+            default = ast.literal_eval(statement.value)
+        except ValueError:
+            default = ast.unparse(statement.value)
+        comment = lines[(statement.end_lineno or 1) - 1][statement.end_col_offset :].decode()
+        found[name] = Parameter(name, annotation, default, comment.strip(" #"))
+    return found

@@ -1,0 +1,66 @@
+"""From lengths to ages, and from ages to the range over which a curve is fitted."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from turtle_demography.arrays import Floats
+from turtle_demography.catch_curve.mortality import checked_curve, is_whole
+from turtle_demography.errors import InputError, warn
+
+
+def ages_from_lengths(lengths: ArrayLike, key: pd.DataFrame) -> Floats:
+    """The `age` of the class with `lower` <= length < `upper`; NaN where there is none."""
+    classes = pd.IntervalIndex.from_arrays(
+        key["lower"].astype(float), key["upper"].astype(float), closed="left"
+    )
+    found = classes.get_indexer(np.asarray(lengths, dtype=float))
+    return np.where(found >= 0, key["age"].to_numpy(float)[found], np.nan)
+
+
+def descending_limb(
+    distribution: pd.DataFrame,
+    first_age: float | None = None,
+    last_age: float | None = None,
+    minimum_count: float = 5,
+) -> pd.DataFrame:
+    """The rows of `age` and `count` from the threshold age to the last usable class.
+
+    By default the threshold is the peak, and the last class is the oldest with `minimum_count`
+    animals. Smaller classes before it stay, since dropping them would bias the slope.
+    """
+    known = distribution.dropna(subset=["age", "count"]).sort_values("age")
+    age, count = known["age"], known["count"]
+    if first_age is not None and last_age is not None and first_age >= last_age:
+        raise InputError(f"first_age ({first_age:g}) must be below last_age ({last_age:g}).")
+    if last_age is None:
+        if not is_whole(count):
+            warn("The counts are not whole numbers, so minimum_count was not applied.")
+        enough = age[(count > 0) & ((count >= minimum_count) | (not is_whole(count)))]
+        last_age = enough.max() if enough.size else -1
+    if first_age is None and (age <= last_age).any():
+        first_age = age[count[age <= last_age].idxmax()]
+        if first_age == last_age and (age < last_age).sum() >= 2:
+            raise InputError(
+                f"The catch curve is rising up to its last age, {last_age:g}, so it has no "
+                "descending limb to give a mortality. Older animals must be sampled."
+            )
+    limb = known[age.between(first_age or 0, last_age)]
+    checked_curve(limb["age"], limb["count"])
+    return limb
+
+
+def warn_if_curved(ages: ArrayLike, counts: ArrayLike) -> None:
+    """Warn if log counts bend by more than their scatter, against the method's assumptions."""
+    age, count = checked_curve(ages, counts)
+    age, count = age[count > 0], count[count > 0]
+    if age.size < 5:
+        return
+    (bend, *_), covariance = np.polyfit(age, np.log(count), 2, w=np.sqrt(count), cov=True)
+    if abs(bend) > max(3 * np.sqrt(covariance[0, 0]), 1e-6):
+        way = "steepens" if bend < 0 else "flattens"
+        warn(
+            f"The catch curve {way} between ages {age[0]:g} and {age[-1]:g}, so one mortality does "
+            "not describe it. Emigration, gear selectivity or changing recruitment can do this. "
+            "Try pivot_age, or a narrower range."
+        )

@@ -1,0 +1,71 @@
+"""The `turtles` command. It imports a command's code only when that command is run."""
+
+import argparse
+import importlib
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from turtle_demography.errors import AnalysisWarning, InputError
+
+__all__ = ["main"]
+
+_INTERRUPTED = 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="turtles",
+        description="Rerun five papers on sea turtle demography, or apply them to your own data.",
+    )
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, action: str, summary: str) -> argparse.ArgumentParser:
+        subparser = commands.add_parser(name, help=summary, description=summary)
+        subparser.set_defaults(action=action)
+        return subparser
+
+    reproduce = command("reproduce", "running:reproduce", "rerun the papers and score the results")
+    reproduce.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="default: all")
+    run = command("run", "running:run", "run one notebook with your parameters or data")
+    run.add_argument("notebook", metavar="NOTEBOOK", help="a name, or the path of an .ipynb")
+    run.add_argument(
+        "-p",
+        "--parameter",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("NAME", "VALUE"),
+        help="set a parameter; `turtles list` shows them",
+    )
+    run.add_argument("-f", "--file", metavar="PARAMS.yaml", help="read parameters from a file")
+    for each in (reproduce, run):
+        each.add_argument("--data", metavar="DIR", help="outside data (default: TURTLE_DATA)")
+        each.add_argument("--quick", action="store_true", help="few draws, for a first look")
+
+    for each in (reproduce, run):
+        each.add_argument("--out", metavar="DIR", help="where results go (default: results)")
+        each.add_argument("--engine", choices=["auto", "cmdstan", "stanli"], help="default: auto")
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status: 1 if it failed, 2 for input that is refused."""
+    arguments = _parser().parse_args(argv)
+    module, _, function = arguments.action.partition(":")
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        action = getattr(importlib.import_module(f"turtle_demography.commands.{module}"), function)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", AnalysisWarning)
+            warnings.showwarning = lambda message, *_: print(f"Note: {message}", file=sys.stderr)
+            return int(action(arguments))
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Interrupted. Earlier results are whole.", file=sys.stderr)
+        return _INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,3 @@
+"""What each `turtles` command does. Private: the commands themselves are the interface."""
+
+__all__: list[str] = []

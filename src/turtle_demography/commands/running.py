@@ -1,0 +1,79 @@
+"""`turtles reproduce` and `turtles run`."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskID, TimeElapsedColumn
+from rich.table import Table
+
+from turtle_demography.catalogue import notebooks
+from turtle_demography.output.vocabulary import STATUSES
+from turtle_demography.parameters import read_parameter_file
+from turtle_demography.runner import Outcome, run_notebooks
+
+
+def reproduce(arguments: Namespace) -> int:
+    names = arguments.notebooks or [notebook.name for notebook in notebooks()]
+    outcomes = _execute(names, {}, arguments)
+    unconverged = any(each.results.failed_fits for each in outcomes if each.results)
+    return int(any(each.error for each in outcomes) or (unconverged and not arguments.quick))
+
+
+def run(arguments: Namespace) -> int:
+    from_file = read_parameter_file(Path(arguments.file)) if arguments.file else {}
+    outcomes = _execute([arguments.notebook], from_file | dict(arguments.parameter), arguments)
+    return int(outcomes[0].error is not None)
+
+
+def _execute(names: Sequence[str], given: dict[str, Any], arguments: Namespace) -> list[Outcome]:
+    flags = {"engine": arguments.engine, "quick": arguments.quick, "data_dir": arguments.data}
+    parameters = given | {name: value for name, value in flags.items() if value}
+    output_dir = Path(arguments.out or parameters.get("output_dir") or "results").expanduser()
+
+    console = Console(markup=False, highlight=False, emoji=False)
+    tasks: dict[str, TaskID] = {}
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
+
+        def advance(name: str, share: float) -> None:
+            if name not in tasks:
+                tasks[name] = progress.add_task(name, total=1.0)
+                if progress.disable:
+                    print(f"{name}: running", flush=True)
+            progress.update(tasks[name], completed=share)
+            if share >= 1 and progress.disable:
+                print(f"{name}: done", flush=True)
+
+        outcomes = run_notebooks(names, output_dir, parameters, advance)
+    _print_scoreboard(outcomes, console)
+    if any(outcome.results for outcome in outcomes):
+        print(f"Report: {(output_dir / 'index.html').resolve()}")
+    return outcomes
+
+
+def _print_scoreboard(outcomes: Sequence[Outcome], console: Console) -> None:
+    errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+    table = Table("notebook", *STATUSES, "fits", "seconds", box=None)
+    for outcome in outcomes:
+        if (results := outcome.results) is None:
+            errors.print(f"{outcome.name} failed: {outcome.error}")
+            continue
+        print(f"\n{outcome.name}: {results.record['headline']}")
+        for note in results.record["notes"]:
+            print(f"  Note: {note}")
+        for kept in outcome.kept:
+            print(f"  Note: a file that this run did not write was kept as {kept}")
+        for failure in results.failed_fits:
+            print(f"  FAILED CHECK in fit {failure}")
+        fits, failed = len(results.record["diagnostics"]), len(results.failed_fits)
+        if tally := results.tally():
+            verdict = f"{failed} of {fits} FAILED" if failed else f"{fits} passed"
+            seconds = f"{results.record['seconds']:.0f}"
+            table.add_row(outcome.name, *map(str, tally.values()), verdict, seconds)
+    if table.rows:
+        console.print()
+        console.print(table)
+        console.print()

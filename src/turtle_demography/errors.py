@@ -1,0 +1,31 @@
+"""The two ways in which an analysis speaks up: it stops, or it warns and goes on."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+__all__ = ["AnalysisWarning", "InputError", "warn"]
+
+
+class InputError(ValueError):
+    """Data or settings that cannot be analysed. The message gives the cause and a remedy."""
+
+    def _render_traceback_(self) -> list[str]:
+        # IPython shows this in place of a traceback.
+        return [f"InputError: {self}"]
+
+
+class AnalysisWarning(UserWarning):
+    """Something that a reader of the results must know, such as a row that was left out."""
+
+
+def warn(message: str) -> None:
+    """Raise an `AnalysisWarning`. A notebook shows it and records it in run.json."""
+    warnings.warn(message, AnalysisWarning, stacklevel=3)
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or all of them if none is near."""
+    names = list(known)
+    nearest = difflib.get_close_matches(name, names, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names)}."

@@ -1,0 +1,50 @@
+"""The settings that settle an ambiguous file, and the limits on what is read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from turtle_demography.errors import InputError
+
+MAX_BYTES = 200_000_000
+MAX_ROWS = 2_000_000
+
+CENTIMETRES_PER = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
+
+_CHOICES = {
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "length_unit": tuple(CENTIMETRES_PER),
+    "totals_row": ("drop", "keep"),
+}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is also a notebook parameter. None means: detect it, or stop and ask.
+
+    `columns` maps the reader's names to the file's, as a mapping or as `age=Edad, count=N`.
+    """
+
+    columns: Mapping[str, str] | str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    length_unit: str | None = None
+    totals_row: str | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) not in (None, *choices):
+                allowed = " or ".join(f"'{choice}'" for choice in choices)
+                raise InputError(f"The parameter {name} is '{value}'. It takes {allowed}.")
+
+    def column_names(self) -> dict[str, str]:
+        if not isinstance(self.columns, str):
+            return {str(ours): str(theirs) for ours, theirs in (self.columns or {}).items()}
+        pairs = [pair.partition("=") for pair in self.columns.split(",") if pair.strip()]
+        if not all(equals for _, equals, _ in pairs):
+            raise InputError(
+                f"The parameter columns is '{self.columns}'. Write it as 'age=Edad, count=N'."
+            )
+        return {ours.strip(): theirs.strip() for ours, _, theirs in pairs}

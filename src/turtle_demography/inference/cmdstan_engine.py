@@ -1,0 +1,115 @@
+"""The reference engine: CmdStan, through cmdstanpy."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import cmdstanpy
+import numpy as np
+import platformdirs
+
+from turtle_demography.arrays import Floats
+from turtle_demography.inference.fit import Sampler
+from turtle_demography.inference.model import Optimum, StanModel, Tuning, Values
+from turtle_demography.inference.programs import program_path, program_source
+from turtle_demography.resources import available_cores
+
+# CmdStan's default of 8 digits is too few to difference a gradient.
+_DIGITS = 17
+
+# Failures arrive as exceptions and diagnostics; its log would put local paths in notebooks.
+cmdstanpy.utils.get_logger().setLevel(logging.CRITICAL)
+
+
+def is_installed() -> bool:
+    """Whether cmdstanpy finds a CmdStan that it supports."""
+    try:
+        cmdstanpy.cmdstan_path()
+    except ValueError:
+        return False
+    return bool((cmdstanpy.cmdstan_version() or (0,)) >= (2, 37))
+
+
+def cached_executable(program: str | Path) -> Path:
+    """Where a program's executable is kept: a folder for each text and CmdStan installation."""
+    identity = f"{cmdstanpy.cmdstan_path()}{cmdstanpy.cmdstan_version()}{program_source(program)}"
+    root = os.environ.get("TURTLE_CACHE") or platformdirs.user_cache_dir("turtle-demography")
+    name = program_path(program).stem + cmdstanpy.utils.EXTENSION
+    return Path(root, hashlib.sha256(identity.encode()).hexdigest()[:16], name)
+
+
+def _compile(program: str | Path) -> Path:
+    executable = cached_executable(program)
+    if not executable.exists():
+        executable.parent.mkdir(parents=True, exist_ok=True)
+        # Built apart and then moved, since two notebooks may want one program at once.
+        with tempfile.TemporaryDirectory(dir=executable.parent) as folder:
+            source = Path(folder, program_path(program).name)
+            source.write_text(program_source(program), encoding="utf-8")
+            Path(cmdstanpy.compile_stan_file(source)).replace(executable)
+    return executable
+
+
+@cache
+def _opened(executable: Path) -> Any:
+    return cmdstanpy.CmdStanModel(exe_file=executable)
+
+
+class CmdStanModel(StanModel):
+    engine = "cmdstan"
+
+    def __init__(self, program: str | Path, data: Values) -> None:
+        self.program = program_path(program).stem
+        self._data = dict(data)
+        with self._stan_errors():
+            self._model = _opened(_compile(program))
+
+    def maximise(self, start: Values) -> Optimum:
+        with self._stan_errors(), tempfile.TemporaryDirectory() as folder:
+            mode = self._model.optimize(
+                self._data,
+                inits=dict(start),
+                jacobian=True,
+                seed=1,
+                sig_figs=_DIGITS,
+                output_dir=folder,
+            )
+            values = {name: np.asarray(v, dtype=float) for name, v in mode.stan_variables().items()}
+            return Optimum(values, float(mode.optimized_params_dict["lp__"]))
+
+    def log_density(self, point: Values) -> tuple[float, Floats]:
+        with self._stan_errors():
+            table = self._model.log_prob(dict(point), self._data, jacobian=True, sig_figs=_DIGITS)
+        row = table.to_numpy(dtype=float)[0]
+        return float(row[0]), row[1:]
+
+    def _sample(
+        self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        with self._stan_errors(), tempfile.TemporaryDirectory() as folder:
+            fit = self._model.sample(
+                self._data,
+                seed=sampler.seed,
+                chains=sampler.chains,
+                parallel_chains=min(sampler.chains, available_cores()),
+                iter_warmup=sampler.warmup,
+                iter_sampling=sampler.draws,
+                adapt_delta=tuning.adapt_delta,
+                max_treedepth=tuning.max_depth,
+                metric=tuning.metric,
+                inits=[dict(start) for start in starts] if starts else None,
+                sig_figs=_DIGITS,
+                output_dir=folder,
+                show_progress=False,
+            )
+            draws = {
+                name: values.reshape(sampler.chains, sampler.draws, *values.shape[1:])
+                for name, values in fit.stan_variables().items()
+                if values.size  # stanli, too, leaves out empty variables
+            }
+            return draws, {name: values.T for name, values in fit.method_variables().items()}

@@ -1,0 +1,40 @@
+"""Choose a Stan engine. Neither is imported until it is wanted."""
+
+import warnings
+from pathlib import Path
+
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.inference.model import StanModel, Values
+
+ENGINES = ("auto", "cmdstan", "stanli")
+
+
+def resolve_engine(engine: str = "auto") -> str:
+    """`cmdstan` or `stanli`. `auto` is CmdStan wherever it is installed."""
+    if engine not in ENGINES:
+        raise InputError(f"There is no engine '{engine}'. {suggestion(engine, ENGINES)}")
+    if engine == "stanli":
+        return engine
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress not found")  # its progress bars are not used
+        from turtle_demography.inference.cmdstan_engine import is_installed
+
+    if is_installed():
+        return "cmdstan"
+    if engine == "cmdstan":
+        raise InputError(
+            "The cmdstan engine needs CmdStan 2.37 or later, and none was found. Create the conda "
+            "environment in environment.yml, set CMDSTAN to its folder, or use the stanli engine."
+        )
+    return "stanli"
+
+
+def load_model(program: str | Path, data: Values, engine: str = "auto") -> StanModel:
+    """Bind data to a program, given by its name in stan/ or as the path of a .stan file."""
+    if resolve_engine(engine) == "cmdstan":
+        from turtle_demography.inference.cmdstan_engine import CmdStanModel
+
+        return CmdStanModel(program, data)
+    from turtle_demography.inference.stanli_engine import StanliModel
+
+    return StanliModel(program, data)

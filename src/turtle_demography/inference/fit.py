@@ -1,0 +1,63 @@
+"""What goes into a sampler, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from turtle_demography.arrays import Floats
+from turtle_demography.inference import arviz_calls
+from turtle_demography.inference.diagnostics import Diagnostics, diagnose, is_per_observation
+from turtle_demography.inference.posterior import summarise
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """The user's choices for a fit. Each model adds its own tuning."""
+
+    engine: str = "auto"
+    seed: int = 1
+    chains: int = 4
+    warmup: int = 1000
+    draws: int = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A posterior. `draws` holds (chain, draw, ...) arrays; `fit[name]` joins the chains."""
+
+    program: str
+    engine: str
+    settings: Mapping[str, Any]
+    seconds: float
+    draws: Mapping[str, Floats] = field(repr=False)
+    sample_stats: Mapping[str, Any] = field(repr=False)
+
+    def __getitem__(self, name: str) -> Floats:
+        values = self.draws[name]
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    @cached_property
+    def diagnostics(self) -> Diagnostics:
+        return diagnose(self.draws, int(self.sample_stats["diverging"].sum()))
+
+    def summary(self, *names: str) -> pd.DataFrame:
+        """`summarise` the named variables, or all that are not pointwise output."""
+        chosen = names or [name for name in self.draws if not is_per_observation(name)]
+        return summarise({name: self.draws[name] for name in chosen})
+
+    def to_arviz(self) -> Any:
+        """The fit as ArviZ data. `log_lik` and `*_rep` go to their usual groups."""
+        posterior = dict(self.draws)
+        pointwise = {name: posterior.pop(name) for name in self.draws if name == "log_lik"}
+        predicted = {name: posterior.pop(name) for name in self.draws if name.endswith("_rep")}
+        return arviz_calls.inference_data(
+            {
+                "posterior": posterior,
+                "log_likelihood": pointwise,
+                "posterior_predictive": predicted,
+                "sample_stats": self.sample_stats,
+            }
+        )

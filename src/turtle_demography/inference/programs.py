@@ -1,0 +1,30 @@
+"""Find a Stan program and give its whole text."""
+
+import re
+from pathlib import Path
+
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.resources import STAN
+
+_INCLUDE = re.compile(r"^[ \t]*#include\s+[\"<]?([^\s\">]+)[\">]?[ \t]*$", re.MULTILINE)
+
+
+def program_path(program: str | Path) -> Path:
+    """The file of a program, given by its name in stan/ or as the path of a .stan file."""
+    is_path = Path(program).suffix == ".stan"
+    path = Path(program) if is_path else STAN / f"{program}.stan"
+    if not path.is_file():
+        hint = "" if is_path else suggestion(str(program), (p.stem for p in STAN.glob("*.stan")))
+        raise InputError(f"There is no Stan program '{program}'. {hint}".strip())
+    return path
+
+
+def program_source(program: str | Path) -> str:
+    """The program's text, with each included file in place."""
+    path = program_path(program)
+
+    def include(match: re.Match[str]) -> str:
+        beside = path.parent / match[1]
+        return program_source(beside if beside.is_file() else STAN / match[1])
+
+    return _INCLUDE.sub(include, path.read_text(encoding="utf-8"))

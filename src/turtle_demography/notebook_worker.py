@@ -1,0 +1,74 @@
+"""Execute one notebook into a staging folder. Takes a job on stdin; reports on stdout."""
+
+import json
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+# jsonschema would build this optional grammar on import, which takes seconds and goes unused.
+sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+
+import nbformat
+import papermill
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+from turtle_demography.output.notebook_page import notebook_page
+from turtle_demography.output.vocabulary import RECORD
+
+
+def _report(**event: Any) -> None:
+    print(json.dumps(event), flush=True)
+
+
+def _execute(source: Path, parameters: dict[str, Any], sockets: Path) -> Any:
+    class OwnInterpreter(AsyncKernelManager):  # type: ignore[misc]
+        def __init__(self, **options: Any) -> None:
+            # With no folder to search, "python3" can only mean the running interpreter.
+            options["kernel_spec_manager"] = KernelSpecManager(kernel_dirs=[])
+            if os.name == "posix" and len(str(sockets)) < 80:  # socket paths are short
+                options |= {"transport": "ipc", "ip": str(sockets / "kernel")}
+            super().__init__(**options)
+
+    notebook = nbformat.read(source, as_version=4)
+    return papermill.execute_notebook(
+        notebook,
+        None,
+        parameters,
+        kernel_name="python3",
+        kernel_manager_class=OwnInterpreter,
+        shutdown_kernel="immediate",
+        progress_bar=False,
+        on_cell_start=lambda cell, cell_index: _report(done=cell_index / (len(notebook.cells) + 2)),
+    )
+
+
+def main() -> int:
+    job = json.load(sys.stdin)
+    source, staged = Path(job["notebook"]), Path(job["staging"])
+    os.environ.update(TURTLE_NOTEBOOK=str(source), TURTLE_STAGING=str(staged))
+    try:
+        with tempfile.TemporaryDirectory() as sockets:
+            executed = _execute(source, job["parameters"], Path(sockets))
+    except papermill.PapermillExecutionError as error:
+        where = f"{error.ename} in cell {error.exec_count}: "
+        _report(error=("" if error.ename == "InputError" else where) + error.evalue)
+        return 1
+    if not (staged / RECORD).is_file():
+        _report(error="The notebook ended without calling run.finish().")
+        return 1
+
+    record = json.loads((staged / RECORD).read_text(encoding="utf-8"))
+    other_case = "paper" if record["own_data"] else "own-data"
+    executed.cells = [c for c in executed.cells if other_case not in c.metadata.get("tags", [])]
+    executed.metadata.papermill.pop("input_path", None)  # it holds the source notebook itself
+    nbformat.write(executed, staged / f"{source.stem}.ipynb")
+    page = notebook_page(executed, record["title"])
+    (staged / f"{source.stem}.html").write_text(page, encoding="utf-8")
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

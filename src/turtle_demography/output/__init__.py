@@ -1,0 +1,1 @@
+"""Results folders and their pages. Light to import, since the runner needs nothing else."""

@@ -1,0 +1,40 @@
+"""An executed notebook as a page that reads offline, with its equations as MathML."""
+
+import copy
+import re
+from typing import Any
+
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from pygments.formatters import HtmlFormatter
+
+from turtle_demography.output.templating import render
+
+_MATHEMATICS = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
+_PLACEHOLDER = re.compile(r"EQUATION(\d+)HERE")
+
+
+def notebook_page(notebook: Any, title: str) -> str:
+    equations = []
+
+    def set_aside(match: re.Match[str]) -> str:
+        block, inline = match.groups()
+        if not (block or inline):
+            return match[0]  # code
+        equations.append(convert(block or inline, display="block" if block else "inline"))
+        return f"EQUATION{len(equations) - 1}HERE"
+
+    notebook = copy.deepcopy(notebook)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.source = _MATHEMATICS.sub(set_aside, cell.source)
+    exporter = HTMLExporter(
+        template_name="basic",
+        exclude_anchor_links=True,
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+    )
+    body, _ = exporter.from_notebook_node(notebook)
+    body = _PLACEHOLDER.sub(lambda match: equations[int(match[1])], body)
+    code_style = HtmlFormatter().get_style_defs(".highlight")
+    return render("notebook.html", title=title, body=body, code_style=code_style)

@@ -1,0 +1,37 @@
+"""The HTML report. Its pages load nothing from the network."""
+
+import tempfile
+from pathlib import Path
+
+from turtle_demography.output.publishing import spare_name
+from turtle_demography.output.results import all_results
+from turtle_demography.output.tables import format_value, to_html
+from turtle_demography.output.templating import render
+
+_OUR_MARK = b'<meta name="generator" content="turtle-demography">'
+
+
+def number_text(text: str) -> str:
+    try:
+        return format_value(float(text))
+    except ValueError:
+        return text
+
+
+def write_index(output_dir: Path, failures: dict[str, str] | None = None) -> Path:
+    """Write index.html for every result in a folder. `failures` are this run's, by notebook."""
+    index = output_dir / "index.html"
+    page = render(
+        "index.html",
+        runs=all_results(output_dir),
+        failures=failures or {},
+        number=number_text,
+        html_table=to_html,
+    )
+    if index.exists() and _OUR_MARK not in index.read_bytes():
+        index.rename(spare_name(index))
+    with tempfile.TemporaryDirectory(prefix=".index-", dir=output_dir) as folder:
+        draft = Path(folder, index.name)
+        draft.write_text(page, encoding="utf-8")
+        draft.replace(index)
+    return index

@@ -1,0 +1,88 @@
+"""Tables for a spreadsheet and for a page. In both, a user's text stays text."""
+
+import html
+import math
+import re
+from collections.abc import Mapping
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
+_SHOWN_ROWS = 150
+_SAME_SCALE_AS_SE = ("estimate", "se", "lower", "upper")
+
+
+def flat(frame: pd.DataFrame) -> pd.DataFrame:
+    """The frame with a named index as ordinary columns."""
+    return frame.reset_index(drop=all(name is None for name in frame.index.names))
+
+
+def write_csv(frame: pd.DataFrame, path: Path) -> None:
+    """Write a CSV in which no cell can run as a spreadsheet formula."""
+
+    def defused(value: Any) -> Any:
+        runs = isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value)
+        return f"'{value}" if runs else value
+
+    safe = flat(frame).map(defused).rename(columns=defused)
+    safe.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def format_value(value: Any, decimals: int | None = None) -> str:
+    """A cell's text: so many decimals, or else about four significant digits."""
+    if value is None or value is pd.NA or (isinstance(value, Real) and math.isnan(value)):
+        return ""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if not isinstance(value, Real):
+        return str(value)
+    number = float(value)
+    if isinstance(value, Integral) or (decimals is None and abs(number) >= 1000):
+        return f"{number:,.0f}" if abs(number) >= 10_000 else f"{number:.0f}"
+    return f"{number:.4g}" if decimals is None else f"{number:.{decimals}f}"
+
+
+def supported_decimals(se: Any) -> int | None:
+    """The decimals that show a standard error to two significant digits."""
+    if not isinstance(se, Real) or not 0 < float(se) < math.inf:
+        return None
+    return max(0, 1 - math.floor(math.log10(se)))
+
+
+def with_interval(row: Mapping[str, Any]) -> str:
+    """`0.911 (0.866 to 0.957)`, from `estimate`, `lower` and `upper`."""
+    decimals = supported_decimals((row["upper"] - row["lower"]) / 4)
+    estimate, lower, upper = (
+        format_value(row[k], decimals) for k in ("estimate", "lower", "upper")
+    )
+    return f"{estimate} ({lower} to {upper})" if lower and upper else estimate
+
+
+def to_html(frame: pd.DataFrame, caption: str, decimals: Mapping[str, int] | None = None) -> str:
+    """An escaped table. An estimate gets the digits that the `se` in its row supports."""
+    frame = flat(frame)
+    shown = frame.drop(columns=[c for c in frame.columns if str(c).startswith("mcse_")])
+    aligned = {
+        name: "right" if pd.api.types.is_numeric_dtype(shown[name]) else "left" for name in shown
+    }
+
+    def cell(tag: str, name: str, text: str) -> str:
+        return f'<{tag} style="text-align:{aligned[name]}">{html.escape(text)}</{tag}>'
+
+    rows = ["".join(cell("th", name, str(name).replace("_", " ")) for name in shown)]
+    for row in shown.head(_SHOWN_ROWS).to_dict("records"):
+        places = dict.fromkeys(_SAME_SCALE_AS_SE, supported_decimals(row.get("se")))
+        places.update(decimals or {})
+        rows.append("".join(cell("td", n, format_value(v, places.get(n))) for n, v in row.items()))
+    if len(shown) > _SHOWN_ROWS:
+        caption += f" (The first {_SHOWN_ROWS} of {len(shown):,} rows.)"
+    body = "".join(f"<tr>{row}</tr>" for row in rows[1:])
+    return (
+        f'<p class="caption">{html.escape(caption)}</p><div class="scrolls"><table>'
+        f"<thead><tr>{rows[0]}</tr></thead><tbody>{body}</tbody></table></div>"
+    )

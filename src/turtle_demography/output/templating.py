@@ -1,0 +1,20 @@
+"""Fill in a template of this package."""
+
+from typing import Any
+
+import jinja2
+
+from turtle_demography.output.vocabulary import BASES
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("turtle_demography.output"),
+    autoescape=jinja2.select_autoescape(["html"]),
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+
+
+def render(template: str, **context: Any) -> str:
+    return _TEMPLATES.get_template(template).render(bases=BASES, **context)

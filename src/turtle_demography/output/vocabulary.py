@@ -1,0 +1,12 @@
+"""The words of a results folder."""
+
+RECORD = "run.json"
+BASES = {
+    "printed": "the paper's own printed inputs",
+    "released": "the authors' released files",
+    "related": "public data of the same study",
+    "calibrated": "inputs solved from other printed results",
+    "assumed": "assumed inputs",
+    "simulated": "simulated data",
+}
+STATUSES = ("match", "differs", "used", "no_data")

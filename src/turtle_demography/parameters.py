@@ -1,0 +1,88 @@
+"""Check the values that a user gives to a notebook's parameters."""
+
+import ast
+from collections.abc import Mapping
+from pathlib import Path
+from types import GenericAlias
+from typing import Any
+
+import yaml
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from turtle_demography.catalogue import Notebook, Parameter
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.files.documents import read_yaml
+
+_TYPES = {kind.__name__: kind for kind in (bool, dict, float, int, list, object, str)}
+_WORDS = {
+    "bool": "true or false",
+    "dict": "a mapping",
+    "float": "a number",
+    "int": "a whole number",
+    "list": "a list such as [1, 2]",
+    "str": "text",
+    "None": "none",
+}
+_LARGEST_SEED = 2**31 - 1
+
+
+def read_parameter_file(path: Path) -> dict[str, Any]:
+    """A YAML file of parameters. A path in it is looked for beside the file first."""
+    values = read_yaml(path)
+    for name, value in values.items():
+        is_input = name.endswith("_file") or name == "data_dir"
+        if is_input and isinstance(value, str) and (path.parent / value).exists():
+            values[name] = str(path.parent / value)
+    return values
+
+
+def checked(notebook: Notebook, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The given values, converted to the types that the parameters cell declares."""
+    values = {}
+    for name, value in given.items():
+        if name not in notebook.parameters:
+            hint = suggestion(name, notebook.parameters)
+            raise InputError(f"{notebook.name} has no parameter '{name}'. {hint}")
+        values[name] = _converted(notebook.parameters[name], value)
+    if not 0 <= values.get("seed", 0) <= _LARGEST_SEED:
+        raise InputError(f"The parameter seed must be between 0 and {_LARGEST_SEED}.")
+    return values
+
+
+def _type_named(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value=None):
+            return None
+        case ast.BinOp(left=left, right=right):
+            return _type_named(left) | _type_named(right)
+        case ast.Subscript(value=ast.Name(id="list"), slice=element):
+            return GenericAlias(list, _type_named(element))
+        case ast.Name(id=name) if name in _TYPES:
+            return _TYPES[name]
+    return object
+
+
+def _converted(parameter: Parameter, value: Any) -> Any:
+    kinds = [kind.strip().partition("[")[0] for kind in parameter.annotation.split("|")]
+    candidates = [str(value) if isinstance(value, Path) else value]
+    if isinstance(value, str):
+        if "None" in kinds and value.lower() in ("", "none", "null"):
+            return None
+        if "list" in kinds and not value.startswith("["):
+            value = f"[{value}]"
+        if kinds[0] != "str":  # text stays text, whatever it looks like
+            try:
+                candidates.insert(0, yaml.safe_load(value))
+            except yaml.YAMLError:
+                candidates.append(value)
+    adapter: TypeAdapter[Any] = TypeAdapter(
+        _type_named(ast.parse(parameter.annotation, mode="eval").body),
+        config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True),
+    )
+    for candidate in candidates:
+        try:
+            return adapter.validate_python(candidate)
+        except ValidationError:
+            continue
+    wanted = ", or ".join(_WORDS.get(kind, kind) for kind in kinds)
+    raise InputError(f"The parameter {parameter.name} is '{value}'. It takes {wanted}.")

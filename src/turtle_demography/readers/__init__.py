@@ -1,0 +1,15 @@
+"""Users' files to validated tables."""
+
+from turtle_demography.files.options import ReadOptions
+from turtle_demography.readers.ages import read_age_distribution, read_age_key
+from turtle_demography.readers.columns import Column
+from turtle_demography.readers.table import Table, read_table
+
+__all__ = [
+    "Column",
+    "ReadOptions",
+    "Table",
+    "read_age_distribution",
+    "read_age_key",
+    "read_table",
+]

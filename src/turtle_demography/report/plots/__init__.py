@@ -1,0 +1,1 @@
+"""The notebooks' figures, by method. Each function returns a figure for `Run.figure`."""

@@ -1,0 +1,75 @@
+"""One notebook's worker process, from its start to its last word."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from turtle_demography.resources import core_limit
+
+_SECONDS_TO_STOP = 5
+
+
+class NotebookProcess:
+    """Runs a notebook into `staging`. `on_end` is called from another thread when it is over."""
+
+    def __init__(
+        self,
+        notebook: Path,
+        parameters: Mapping[str, Any],
+        staging: Path,
+        cores: int,
+        on_progress: Callable[[float], object],
+        on_end: Callable[[str | None], object],
+    ) -> None:
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 - closed when the worker ends
+        self._process = subprocess.Popen(
+            # -P keeps a stray module in the user's folder from shadowing a library.
+            [sys.executable, "-P", "-m", "turtle_demography.notebook_worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            text=True,
+            env=os.environ | core_limit(cores),
+        )
+        job = {"notebook": str(notebook), "parameters": dict(parameters), "staging": str(staging)}
+        watcher = threading.Thread(target=self._watch, args=(job, on_progress, on_end), daemon=True)
+        watcher.start()
+
+    def stop(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(_SECONDS_TO_STOP)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+
+    def _watch(
+        self,
+        job: dict[str, Any],
+        on_progress: Callable[[float], object],
+        on_end: Callable[[str | None], object],
+    ) -> None:
+        assert self._process.stdin
+        assert self._process.stdout
+        error = None
+        try:
+            with self._process.stdin as pipe:
+                json.dump(job, pipe, default=str)
+            for line in self._process.stdout:
+                event = json.loads(line) if line.startswith(('{"done"', '{"error"')) else {}
+                error = event.get("error", error)
+                if "done" in event:
+                    on_progress(event["done"])
+        finally:
+            if self._process.wait() and not error:
+                self._log.seek(0)
+                lines = self._log.read().decode(errors="replace").strip().splitlines()
+                error = f"The kernel stopped: {lines[-1] if lines else 'no cause was given'}"
+            self._process.stdout.close()
+            self._log.close()
+            on_end(error)
