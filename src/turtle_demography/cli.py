@@ -44,6 +44,10 @@ def _parser() -> argparse.ArgumentParser:
         each.add_argument("--data", metavar="DIR", help="outside data (default: TURTLE_DATA)")
         each.add_argument("--quick", action="store_true", help="few draws, for a first look")
 
+    fetch = command("fetch", "fetching:fetch", "download the files that a paper's authors released")
+    fetch.add_argument("--data", metavar="DIR", help="default: TURTLE_DATA, or outside-data")
+    fetch.add_argument("--mirror", metavar="URL", help="fetch the same files from this address")
+
     for each in (reproduce, run):
         each.add_argument("--out", metavar="DIR", help="where results go (default: results)")
         each.add_argument("--engine", choices=["auto", "cmdstan", "stanli"], help="default: auto")

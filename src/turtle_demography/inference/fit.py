@@ -20,7 +20,7 @@ class Sampler:
     engine: str = "auto"
     seed: int = 1
     chains: int = 4
-    warmup: int = 1000
+    warmup: int = 500
     draws: int = 1000
 
 

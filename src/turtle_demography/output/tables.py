@@ -66,7 +66,7 @@ def with_interval(row: Mapping[str, Any]) -> str:
 def to_html(frame: pd.DataFrame, caption: str, decimals: Mapping[str, int] | None = None) -> str:
     """An escaped table. An estimate gets the digits that the `se` in its row supports."""
     frame = flat(frame)
-    shown = frame.drop(columns=[c for c in frame.columns if str(c).startswith("mcse_")])
+    shown = frame.drop(columns=[c for c in frame.columns if str(c).startswith("mcse")])
     aligned = {
         name: "right" if pd.api.types.is_numeric_dtype(shown[name]) else "left" for name in shown
     }

@@ -3,6 +3,7 @@
 from turtle_demography.files.options import ReadOptions
 from turtle_demography.readers.ages import read_age_distribution, read_age_key
 from turtle_demography.readers.columns import Column
+from turtle_demography.readers.lengths import read_humeri, read_length_classes
 from turtle_demography.readers.table import Table, read_table
 
 __all__ = [
@@ -11,5 +12,7 @@ __all__ = [
     "Table",
     "read_age_distribution",
     "read_age_key",
+    "read_humeri",
+    "read_length_classes",
     "read_table",
 ]

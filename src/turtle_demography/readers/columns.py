@@ -58,7 +58,7 @@ def header_unit(header: str) -> str | None:
 
 def matching_headers(column: Column, headers: Sequence[str], names: Mapping[str, str]) -> list[int]:
     """The positions of the headers that best match a column, given the user's own `names`."""
-    if (chosen := chosen_header(column, names)) is not None:
+    if (chosen := chosen_header(column, headers, names)) is not None:
         exact = [position for position, header in enumerate(headers) if header == chosen]
         return exact or _named(headers, {squeeze(chosen)})
     taken = {squeeze(theirs) for theirs in names.values()} - {squeeze(column.name)}
@@ -66,9 +66,10 @@ def matching_headers(column: Column, headers: Sequence[str], names: Mapping[str,
     return _named(headers, {squeeze(column.name)}) or _named(headers, aliases)
 
 
-def chosen_header(column: Column, names: Mapping[str, str]) -> str | None:
+def chosen_header(column: Column, headers: Sequence[str], names: Mapping[str, str]) -> str | None:
     """The header that the user gave for a column. A pair may be written either way round."""
-    pairs = [*names.items(), *((theirs, ours) for ours, theirs in names.items())]
+    turned = [(ours, theirs) for theirs, ours in names.items() if theirs in headers]
+    pairs = [*names.items(), *turned]
     return next((header for name, header in pairs if squeeze(name) == squeeze(column.name)), None)
 
 

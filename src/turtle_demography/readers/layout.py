@@ -44,8 +44,8 @@ def find_layout(path: Path, grid: Grid, columns: Sequence[Column], options: Read
             )
         if found:
             positions[column.name] = found[0]
-        elif column.required or chosen_header(column, names):
-            raise _no_column(path, header_row, chosen_header(column, names) or column.name, headers)
+        elif (chosen := chosen_header(column, headers, names)) or column.required:
+            raise _no_column(path, header_row, chosen or column.name, headers)
     if not positions:
         raise _no_column(path, header_row, "' or '".join(c.name for c in columns), headers)
 

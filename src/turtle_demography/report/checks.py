@@ -76,6 +76,21 @@ class Checks:
             outcome = ("match", "") if agrees else ("differs", self._caveat or reason)
             self._record(check, value, tolerance, basis, *outcome)
 
+    def compare_intervals(
+        self, prefix: str, table: pd.DataFrame, basis: str, reason: str = UNEXPLAINED
+    ) -> None:
+        """Compare `<prefix>_<row>_estimate`, `_lower` and `_upper` with each row of a table.
+
+        The standard error is the paper's own, from the width of its 95% interval. Monte Carlo
+        errors are taken from the columns `mcse`, `mcse_lower` and `mcse_upper`, where present.
+        """
+        for name, row in table.iterrows():
+            stem = f"{prefix}_{name}"
+            se = (self[f"{stem}_upper"] - self[f"{stem}_lower"]) / (2 * 1.96)
+            for part in ("estimate", "lower", "upper"):
+                mcse = row.get("mcse" if part == "estimate" else f"mcse_{part}", 0.0)
+                self.compare({f"{stem}_{part}": row[part]}, basis, mcse=mcse, se=se, reason=reason)
+
     def used(self, values: Mapping[str, float], note: str, basis: str = "calibrated") -> None:
         """Record results that served as inputs, and so prove nothing."""
         for check, value in values.items():

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
@@ -56,7 +55,7 @@ def densities(draws: Mapping[str, Floats]) -> Figure:
     """The posterior density of each array, under its axis label."""
     figure, panels = _grid(list(draws))
     for axes, (label, values) in zip(panels, draws.items(), strict=True):
-        sns.histplot(np.ravel(values), stat="density", bins=40, element="step", ax=axes)
+        axes.stairs(*np.histogram(values, bins=40, density=True), fill=True, alpha=0.8)
         axes.set(xlabel=label, ylabel="Density (per unit of x)")
     return figure
 

@@ -1,0 +1,132 @@
+"""Growth from humerus marks and carapace lengths (Inoue and Ishihara 2024, Eq. 1-13)."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from turtle_demography.arrays import Floats
+from turtle_demography.errors import InputError
+from turtle_demography.inference import Fit, Sampler, load_model
+
+_FEWEST_POINTS = 5
+
+
+@dataclass(frozen=True)
+class GrowthPriors:
+    """Normal priors for the asymptotic length (cm) and von Bertalanffy rate (per year)."""
+
+    max_length: float
+    max_length_sd: float
+    growth_rate: float
+    growth_rate_sd: float
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if value is None or not value > 0:
+                raise InputError(
+                    f"The growth prior {name} is {value}. Give a positive max_length, "
+                    "max_length_sd, growth_rate and growth_rate_sd, or give the two humerus files."
+                )
+
+    def stan_data(self) -> dict[str, Any]:
+        return {
+            "max_length_prior": [self.max_length, self.max_length_sd],
+            "growth_rate_prior": [self.growth_rate, self.growth_rate_sd],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Humeri:
+    """`marks` has `radius` and `width` (mm); `bodies` has `radius` (mm) and `length` (cm)."""
+
+    marks: pd.DataFrame
+    bodies: pd.DataFrame
+
+    def __post_init__(self) -> None:
+        for name, points in (("growth marks", self.marks), ("carapace lengths", self.bodies)):
+            if points["radius"].nunique() < _FEWEST_POINTS:
+                raise InputError(
+                    f"The {name} cover under {_FEWEST_POINTS} humerus radii, too few for a line."
+                )
+        if self.mark_line()[0] >= 0:
+            raise InputError(
+                "The growth marks do not narrow as the humerus grows, so they give no asymptote. "
+                "Add larger animals, or type in growth priors."
+            )
+
+    def mark_line(self) -> tuple[float, float, float]:
+        """The least-squares slope and intercept of width on radius, and the residual SD."""
+        slope, intercept = np.polyfit(self.marks["radius"], self.marks["width"], 1)
+        residuals = self.marks["width"] - intercept - slope * self.marks["radius"]
+        return float(slope), float(intercept), float(residuals.std())
+
+    def length_line(self) -> tuple[float, float]:
+        """The least-squares ratio of length to radius, and the residual SD."""
+        radius, length = self.bodies["radius"], self.bodies["length"]
+        ratio = radius @ length / (radius @ radius)
+        return float(ratio), float((length - ratio * radius).std())
+
+
+def mark_width(radius: ArrayLike, max_radius: ArrayLike, growth_rate: ArrayLike) -> Floats:
+    """Eq. 2 with its sign corrected: (1 - exp(-Gh)) (Hm - H)."""
+    return np.asarray(-np.expm1(np.negative(growth_rate)) * np.subtract(max_radius, radius))
+
+
+def profile_log_likelihood(marks: pd.DataFrame, growth_rate: float, sign: int = 1) -> float:
+    """Eq. 3 at one Gh, maximised over Hm and sigma. `sign=-1` is Eq. 2 as printed."""
+    share = -sign * np.expm1(-growth_rate)
+    best = (marks["width"] / share + marks["radius"]).mean() if share else 0
+    residuals = marks["width"] - share * (max(best, marks["radius"].max()) - marks["radius"])
+    return float(-len(marks) / 2 * (np.log(2 * np.pi * np.mean(residuals**2)) + 1))
+
+
+def fit_humerus_growth(humeri: Humeri, sampler: Sampler, widen: float = 1) -> Fit:
+    """Sample Eq. 5: `max_radius`, `growth_rate` and `sigma`.
+
+    The upper bounds are five times the largest radius, one per year, and the largest width, each
+    multiplied by `widen`.
+    """
+    radius, width = humeri.marks["radius"].to_numpy(), humeri.marks["width"].to_numpy()
+    data = {
+        "N": radius.size,
+        "radius": radius,
+        "width": width,
+        "max_radius_bounds": [radius.max(), 5 * widen * radius.max()],
+        "growth_rate_bounds": [0, widen],
+        "sigma_bounds": [0, widen * width.max()],
+    }
+    slope, intercept, sigma = humeri.mark_line()
+    start = {
+        "max_radius": np.clip(-intercept / slope, 1.05 * radius.max(), 4 * radius.max()),
+        "growth_rate": min(-slope, 0.9),
+        "sigma": sigma,
+    }
+    model = load_model("humerus_growth", data, sampler.engine)
+    longer = replace(sampler, draws=2 * sampler.draws)  # cheap, and the priors rest on them
+    return model.sample(longer, inits=start, adapt_delta=0.99, metric="dense_e")
+
+
+def fit_length_radius(humeri: Humeri, sampler: Sampler) -> Fit:
+    """Sample Eq. 10: `ratio` (C) and `sigma`, each bounded at ten times its least-squares value."""
+    ratio, sigma = humeri.length_line()
+    data = {
+        "N": len(humeri.bodies),
+        "radius": humeri.bodies["radius"].to_numpy(),
+        "carapace": humeri.bodies["length"].to_numpy(),
+        "ratio_bounds": [0, 10 * ratio],
+        "sigma_bounds": [0, 10 * sigma],
+    }
+    model = load_model("length_radius", data, sampler.engine)
+    return model.sample(
+        replace(sampler, draws=2 * sampler.draws), inits={"ratio": ratio, "sigma": sigma}
+    )
+
+
+def growth_priors(humerus_growth: Fit, length_radius: Fit) -> GrowthPriors:
+    """Eq. 11-13: the means and SDs of Lm = C Hm and of Gc = Gh."""
+    max_length = humerus_growth["max_radius"] * length_radius["ratio"]
+    rate = humerus_growth["growth_rate"]
+    return GrowthPriors(*map(float, (max_length.mean(), max_length.std(), rate.mean(), rate.std())))

@@ -1,0 +1,109 @@
+"""Counts in even classes of length."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from turtle_demography.arrays import Floats, Integers
+from turtle_demography.catch_curve.humerus import GrowthPriors
+from turtle_demography.errors import InputError, warn
+
+MAX_CLASSES = 1000
+MAX_POPULATIONS = 50
+_FEWEST_CLASSES = 6
+_FEWEST_CELLS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class LengthClasses:
+    """`counts` has a row for each of `populations`, and a column for each class between `edges`."""
+
+    edges: Floats
+    counts: Integers
+    populations: tuple[str, ...] = ("all",)
+
+    @property
+    def lower(self) -> Floats:
+        return self.edges[:-1]
+
+    @property
+    def total(self) -> Integers:
+        return np.asarray(self.counts.sum(axis=0))
+
+    def quantile(self, share: float) -> float:
+        reached = np.concatenate([[0], np.cumsum(self.total)]) / self.total.sum()
+        return float(np.interp(share, reached, self.edges))
+
+    def frame(self) -> pd.DataFrame:
+        """`population`, `length` (the lower edge) and `count`."""
+        index = pd.MultiIndex.from_product(
+            [self.populations, self.lower], names=["population", "length"]
+        )
+        return pd.DataFrame({"count": self.counts.ravel()}, index=index).reset_index()
+
+    def stan_data(self) -> dict[str, Any]:
+        """What both Stan programs need to integrate over the classes."""
+        parts = -(-_FEWEST_CELLS // self.lower.size)
+        return {
+            "K": self.lower.size,
+            "parts": parts,
+            "edges": np.linspace(self.edges[0], self.edges[-1], self.lower.size * parts + 1),
+            "reference_length": min(self.quantile(0.8), float(self.lower[-2])),
+            "least_max_length": self.lower[-1],
+        }
+
+    def check_against(self, priors: GrowthPriors, asymptote_varies: bool = False) -> None:
+        """Refuse lengths that cannot give a survival, and warn of those that strain the model."""
+        if (filled := np.count_nonzero(self.total)) < _FEWEST_CLASSES:
+            raise InputError(
+                f"The lengths fill {filled} classes, and the curve needs {_FEWEST_CLASSES}. Use a "
+                "smaller class_width, or a wider range of sizes."
+            )
+        if self.quantile(0.5) > self.edges[0] + 0.85 * np.ptp(self.edges):
+            raise InputError(
+                "The catch is rising up to the largest lengths, so it has no descending limb to "
+                "give a survival. Larger animals must be sampled."
+            )
+        if self.quantile(0.8) > priors.max_length + 3 * priors.max_length_sd:
+            raise InputError(
+                f"Over a fifth of the animals are far longer than the asymptote of "
+                f"{priors.max_length:.4g} cm. Check the units, and the growth priors."
+            )
+        if not asymptote_varies and self.lower[-1] > priors.max_length:
+            warn(
+                f"The longest animal ({self.lower[-1]:g} cm) exceeds the expected asymptote "
+                f"({priors.max_length:.4g} cm), and forces it up. Consider asymptote_cv."
+            )
+
+
+def length_classes(
+    lengths: ArrayLike,
+    counts: ArrayLike | None = None,
+    populations: ArrayLike | None = None,
+    width: float = 1.0,
+    origin: float = 0.0,
+) -> LengthClasses:
+    """Tally lengths from the first class with an animal to the last. An edge lies on `origin`."""
+    length = np.asarray(lengths, dtype=float)
+    count = np.ones(length.size) if counts is None else np.asarray(counts, dtype=float)
+    if width <= 0:
+        raise InputError(f"class_width is {width:g}. Give a positive width in cm.")
+    if not count.any():
+        raise InputError("Every count is zero.")
+    labels = np.full(length.size, "all") if populations is None else np.asarray(populations)
+    group, names = pd.factorize(labels[count > 0])
+    index = np.floor((length[count > 0] - origin) / width + 1e-6).astype(int)
+    if (classes := np.ptp(index) + 1) > MAX_CLASSES:
+        raise InputError(
+            f"The lengths span {classes:,} classes, and the limit is {MAX_CLASSES:,}. Use a larger "
+            "class_width, or check for a mistyped length."
+        )
+    if len(names) > MAX_POPULATIONS:
+        raise InputError(f"There are {len(names)} populations; the limit is {MAX_POPULATIONS}.")
+    tally = np.zeros((len(names), classes), dtype=np.int64)
+    np.add.at(tally, (group, index - index.min()), count[count > 0].astype(np.int64))
+    edges = origin + width * np.arange(index.min(), index.max() + 2)
+    return LengthClasses(edges, tally, tuple(map(str, names)))

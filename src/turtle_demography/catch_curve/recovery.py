@@ -1,0 +1,44 @@
+"""Which version of the catch curve by length recovers a survival that is known."""
+
+import numpy as np
+import pandas as pd
+
+from turtle_demography.catch_curve.humerus import GrowthPriors
+from turtle_demography.catch_curve.immigration_curve import (
+    immigration_curve_data,
+    immigration_curve_start,
+)
+from turtle_demography.catch_curve.length_classes import length_classes
+from turtle_demography.catch_curve.length_survival import (
+    length_survival_data,
+    length_survival_start,
+)
+from turtle_demography.catch_curve.simulation import LifeHistory, simulate_lengths
+from turtle_demography.inference import load_model
+
+
+def recovered_survival(
+    life: LifeHistory, size: int, replicates: int, rng: np.random.Generator, engine: str = "auto"
+) -> pd.DataFrame:
+    """Annual survival at the posterior mode, `as_printed` and `corrected`, for simulated samples.
+
+    Growth is given as known to 1%, so that any bias comes from the catch curve alone.
+    """
+    known = GrowthPriors(
+        life.max_length, life.max_length / 100, life.growth_rate, life.growth_rate / 100
+    )
+    rows = []
+    for _ in range(replicates):
+        classes = length_classes(simulate_lengths(life, size, rng))
+        printed = immigration_curve_data(classes, known, "as_printed", size_limit=1e9)
+        corrected = length_survival_data(classes, known)
+        modes = (
+            load_model("length_catch_curve", printed, engine).maximise(
+                immigration_curve_start(classes, printed)
+            ),
+            load_model("length_survival", corrected, engine).maximise(
+                length_survival_start(classes, corrected)
+            ),
+        )
+        rows.append([mode.values["survival"].item() for mode in modes])
+    return pd.DataFrame(rows, columns=["as_printed", "corrected"])

@@ -1,0 +1,86 @@
+"""Length distributions, and the humerus measurements that date them."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from turtle_demography.arrays import Floats
+from turtle_demography.catch_curve import Humeri, LengthClasses, length_classes
+from turtle_demography.errors import InputError, warn
+from turtle_demography.files.options import ReadOptions
+from turtle_demography.readers.columns import COUNT, LENGTH, Column
+from turtle_demography.readers.table import read_table, row_list
+from turtle_demography.readers.units import in_centimetres
+
+_POPULATION = Column("population", "text", required=False, missing="error")
+_RADIUS = Column("radius", aliases=("humerus radius",), minimum=0)
+_WIDTH = Column("width", aliases=("mark width", "lag width", "increment"))
+_NARROWEST_CLASS = 0.5
+
+
+def read_length_classes(
+    path: str | Path,
+    class_width: float | None = None,
+    class_midpoints: bool = False,
+    options: ReadOptions | None = None,
+) -> LengthClasses:
+    """A file of `length`, with optional `count` and `population`.
+
+    With counts, a length is its class's lower edge, or its middle if `class_midpoints`, and the
+    classes are as wide as the lengths are spaced. Single animals go into classes of 1 cm.
+    """
+    columns = [LENGTH, replace(COUNT, kind="integer", required=False), _POPULATION]
+    table = read_table(path, columns, options)
+    frame, lengths = table.frame, in_centimetres(table, "length", options)
+    if "count" not in frame:
+        if (zero := lengths == 0).any():
+            warn(f"{table.path.name}: left out {row_list(lengths.index[zero])}, of length zero.")
+        return length_classes(lengths, ~zero, frame.get("population"), class_width or 1.0)
+    spacing = _even_spacing(lengths.to_numpy())
+    if spacing is None and class_width is None:
+        raise InputError(
+            f"{path}, column '{table.headers['length']}': the lengths are not evenly spaced "
+            "classes. Set the parameter class_width to tally them."
+        )
+    lower = lengths - (spacing or 0) / 2 * class_midpoints
+    width, origin = class_width or spacing or 1.0, lower.min() if spacing else 0.0
+    if spacing and not np.isclose(width / spacing, round(width / spacing)):
+        raise InputError(f"class_width must be a multiple of the file's classes, {spacing:g} cm.")
+    return length_classes(lower, frame["count"], frame.get("population"), width, origin)
+
+
+def _even_spacing(lengths: Floats) -> float | None:
+    gaps = np.diff(np.unique(lengths)).round(6)
+    if not gaps.size or gaps.min() < _NARROWEST_CLASS:
+        return None
+    steps = gaps / gaps.min()
+    return float(gaps.min()) if np.allclose(steps, steps.round()) else None
+
+
+def read_humeri(
+    marks_file: str | Path, bodies_file: str | Path, options: ReadOptions | None = None
+) -> Humeri:
+    """Growth marks (`radius`, `width`), and bodies (`length`, and `radius` or `diameter`).
+
+    Humerus measurements are in mm. A mark's radius is the one at the start of its year.
+    """
+    marks = read_table(marks_file, [_RADIUS, replace(_WIDTH, missing="keep")], options).frame
+    if outermost := marks["width"].isna().sum():
+        warn(f"{Path(marks_file).name}: {outermost} radii have no mark width, and are not used.")
+    diameter = Column("diameter", aliases=("humerus diameter",), required=False, minimum=0)
+    if options and "diameter" in (named := options.column_names()) and "radius" not in named:
+        columns = [LENGTH, diameter]
+    else:
+        columns = [LENGTH, replace(_RADIUS, required=False), diameter]
+    bodies = read_table(bodies_file, columns, options)
+    if not {"radius", "diameter"} & set(bodies.frame):
+        raise InputError(f"{bodies_file}: there is no column 'radius' or 'diameter'. Rename one.")
+    radius = bodies.frame["radius"] if "radius" in bodies.frame else bodies.frame["diameter"] / 2
+    if radius.median() > 1.25 * marks["radius"].max():
+        raise InputError(
+            f"{bodies_file}: most radii are larger than any in {marks_file}, and look like "
+            "diameters. If so, name the column 'diameter'."
+        )
+    lengths = in_centimetres(bodies, "length", options)
+    return Humeri(marks.dropna(), radius.to_frame("radius").assign(length=lengths))
