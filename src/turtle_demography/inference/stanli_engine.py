@@ -1,5 +1,6 @@
 """The embedded engine, which needs no C++ toolchain."""
 
+import threading
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
@@ -10,9 +11,12 @@ import stanli
 
 from turtle_demography.arrays import Floats
 from turtle_demography.inference.fit import Sampler
-from turtle_demography.inference.model import Optimum, StanModel, Tuning, Values
+from turtle_demography.inference.model import Optimum, StanError, StanModel, Tuning, Values
 from turtle_demography.inference.programs import program_path, program_source
 from turtle_demography.resources import available_cores
+
+# stanli prepares only the thread that loaded it, and crashes the process on any other.
+_OWN_THREAD = threading.get_ident()
 
 
 @cache
@@ -25,6 +29,8 @@ class StanliModel(StanModel):
 
     def __init__(self, program: str | Path, data: Values) -> None:
         self.program = program_path(program).stem
+        if threading.get_ident() != _OWN_THREAD:
+            raise StanError("stanli runs on one thread of a process. Use processes, not threads.")
         with self._stan_errors():
             self._model = stanli.Model(mir=_compiled(program_source(program)), data=dict(data))
 

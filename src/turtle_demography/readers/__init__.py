@@ -2,17 +2,22 @@
 
 from turtle_demography.files.options import ReadOptions
 from turtle_demography.readers.ages import read_age_distribution, read_age_key
+from turtle_demography.readers.captures import read_captures
 from turtle_demography.readers.columns import Column
 from turtle_demography.readers.lengths import read_humeri, read_length_classes
+from turtle_demography.readers.mark_files import is_inp, read_inp
 from turtle_demography.readers.table import Table, read_table
 
 __all__ = [
     "Column",
     "ReadOptions",
     "Table",
+    "is_inp",
     "read_age_distribution",
     "read_age_key",
+    "read_captures",
     "read_humeri",
+    "read_inp",
     "read_length_classes",
     "read_table",
 ]

@@ -147,6 +147,15 @@ class Run:
         self._record["tables"][name] = caption
         display.show_html(tables.to_html(frame, caption, decimals), caption)
 
+    def save_table(self, name: str, frame: pd.DataFrame) -> None:
+        """Save a table that is too long to show."""
+        tables.write_csv(frame, self._path(f"tables/{name}.csv"))
+        self._record["tables"][name] = style.provenance(self.basis)
+
+    def save_text(self, file: str, text: str) -> None:
+        """Save a file beside the results, such as an input for another program."""
+        self._path(file).write_text(text, encoding="utf-8")
+
     def figure(self, name: str, figure: Figure, caption: str, basis: str | None = None) -> None:
         """Show a figure, and save it as figures/<name>.png and .pdf."""
         stem = self._path(f"figures/{name}")
@@ -182,7 +191,7 @@ class Run:
 
     def finish(self, headline: str, headline_check: str | None = None) -> None:
         """Write checks.csv and run.json, and put the results in place."""
-        if "checks" in vars(self):
+        if self.paper and (DATA / self.name / "published.csv").is_file():
             checks = self.checks.frame()
             tables.write_csv(checks, self._path("checks.csv"))
             caption = "Every published result, beside the one computed here."

@@ -1,0 +1,37 @@
+# Braun-McNeill, Sasso and Avens (2007), Table 1: the four best models, then the global one.
+# The third is printed with F(t), but with the parameter count of F(.).
+models:
+  - S(2age) p(t) r(t) R(t) R'(.) F(.) F'(0)
+  - S(2age) p(t) r(.) R(t) R'(.) F(.) F'(0)
+  - S(2age) p(t) r(t) R(.) R'(.) F(.) F'(0)
+  - S(2age) p(t) r(.) R(.) R'(.) F(.) F'(0)
+  - S(t) p(t) r(t) R(t) R'(t) F(t) F'(t)
+
+virginia_border: 36.55  # degrees north
+
+# How capture records become histories, following the paper's Materials and Methods.
+rules:
+  species: Loggerhead
+  gear: [Pound net]
+  season_start: "06-01"
+  season_end: "08-31"
+  first_year: 1998
+  last_year: 2005
+  # The paper gives no corners. This box holds the nets of central Core Sound, and leaves out
+  # those over 10 km to the north, which an area of 18.68 square km cannot include.
+  area: [34.80, 34.90, -76.40, -76.29]
+  status_is_final: true  # NOAA's Dead_Alive is the animal's fate, repeated on all its rows
+
+# Other readings of the same text, each with what it changes.
+other_rules:
+  all_pound_nets:
+    description: Pound nets anywhere count as captures
+    area: null
+  no_autumn_resightings:
+    description: The study's own nets, out of season, give no resightings
+    off_season_resightings: false
+  september_intervals:
+    description: Intervals start on 1 September
+    interval_start: "09-01"
+  confirmed_deaths:
+    description: A last record with a release date is not a death

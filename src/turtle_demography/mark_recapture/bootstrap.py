@@ -1,0 +1,100 @@
+"""The parametric bootstrap for goodness of fit and overdispersion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from joblib import Parallel, delayed
+from scipy.special import xlogy
+
+from turtle_demography.arrays import Floats
+from turtle_demography.errors import InputError, warn
+from turtle_demography.inference import load_model, resolve_engine, tail_probability
+from turtle_demography.inference.likelihood import climb
+from turtle_demography.mark_recapture.fitting import BarkerFit
+from turtle_demography.mark_recapture.histories import Histories
+from turtle_demography.mark_recapture.simulation import losses_on_capture, simulate_like
+from turtle_demography.mark_recapture.stan_data import barker_data
+from turtle_demography.resources import available_cores
+
+# A start that is further out than this on the logit scale would stay at its bound.
+_FURTHEST_START = 3.0
+_WORTH_PROCESSES = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """The deviance of a fit and its degrees of freedom, observed and in each simulated study."""
+
+    deviance: float
+    freedom: int
+    simulated_deviance: Floats
+    simulated_freedom: Floats
+
+    @property
+    def p_value(self) -> float:
+        return tail_probability(self.deviance, self.simulated_deviance)
+
+    @property
+    def p_value_mcse(self) -> float:
+        return float(np.sqrt(self.p_value * (1 - self.p_value) / self.simulated_deviance.size))
+
+    @property
+    def c_hat_mcse(self) -> float:
+        ratios = self.simulated_deviance / np.maximum(self.simulated_freedom, 1)
+        return float(self.c_hat * ratios.std() / ratios.mean() / np.sqrt(ratios.size))
+
+    @property
+    def deviance_ratio(self) -> float:
+        """c-hat as the observed deviance over the mean simulated one."""
+        mean = self.simulated_deviance.mean()
+        return float(self.deviance / mean) if mean > 1e-6 else 1.0
+
+    @property
+    def c_hat(self) -> float:
+        """Observed deviance per degree of freedom, over its simulated mean.
+
+        It is `deviance_ratio` if any study has no degrees of freedom.
+        """
+        if min(self.freedom, self.simulated_freedom.min()) <= 0:
+            return self.deviance_ratio
+        expected = np.mean(self.simulated_deviance / self.simulated_freedom)
+        return float(self.deviance / self.freedom / expected)
+
+
+def deviance(histories: Histories, log_likelihood: float, parameters: int) -> tuple[float, int]:
+    """The deviance from a model with a probability for each history, and its degrees of freedom."""
+    cohort = histories.group * histories.occasions + histories.first_capture
+    released = np.bincount(cohort, histories.frequency)
+    saturated = xlogy(histories.frequency, histories.frequency / released[cohort]).sum()
+    # That model also explains which animals were lost, so this one is given the same credit.
+    lost, captured = losses_on_capture(histories)
+    loss = lost / np.maximum(captured, 1)
+    log_likelihood += np.sum(xlogy(lost, loss) + xlogy(captured - lost, 1 - loss))
+    freedom = cohort.size - np.count_nonzero(released) - parameters
+    return float(2 * (saturated - log_likelihood)), int(freedom)
+
+
+def bootstrap(
+    fit: BarkerFit, replicates: int, rng: np.random.Generator, engine: str = "auto"
+) -> Bootstrap:
+    """Simulate the study again under the fit, and refit each copy."""
+    if replicates < 1:
+        raise InputError("The bootstrap needs at least one replicate.")
+    engine, rates = resolve_engine(engine), fit.design.rates(fit.maximum.estimate)
+    start = np.clip(fit.maximum.estimate, -_FURTHEST_START, _FURTHEST_START)
+
+    workers = available_cores() if replicates >= _WORTH_PROCESSES else 1
+    refits = (delayed(_refit)(fit, rates, start, each, engine) for each in rng.spawn(replicates))
+    simulated = np.array(Parallel(workers)(refits))
+    if failed := int(np.sum(~(usable := np.isfinite(simulated[:, 0])))):
+        warn(f"{failed} of {replicates} bootstrap refits failed, and were left out.")
+    observed = deviance(fit.histories, fit.maximum.log_likelihood, fit.estimable)
+    return Bootstrap(*observed, *simulated[usable].T)
+
+
+def _refit(
+    fit: BarkerFit, rates: Floats, start: Floats, rng: np.random.Generator, engine: str
+) -> tuple[float, int]:
+    copy = simulate_like(fit.histories, rates, rng)
+    _, log_likelihood = climb(load_model("barker", barker_data(copy, fit.design), engine), start)
+    return deviance(copy, log_likelihood, fit.estimable)
