@@ -17,7 +17,7 @@ CREDIT = (
     "Tallied by scripts/tally_noaa_captures.py from NOAA Beaufort Laboratory's sea turtle captures "
     "(InPort 35875, NCEI accession 0162846)."
 )
-DEGREES_PER_CELL = 0.1
+DEGREES_PER_CELL = 0.05
 
 
 def rebuild(source: Path, folder: Path) -> None:

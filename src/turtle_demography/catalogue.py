@@ -35,6 +35,7 @@ class Notebook:
 
     path: Path
     title: str
+    species: str | None
     order: int
     cost: float
     needs: tuple[str, ...]
@@ -71,6 +72,7 @@ def _read(path: Path) -> Notebook:
     return Notebook(
         path=path,
         title=about.get("title", path.stem),
+        species=about.get("species"),
         order=about.get("order", 100),
         cost=about.get("cost", 0),
         needs=tuple(about.get("needs", ())),

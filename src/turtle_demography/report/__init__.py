@@ -2,7 +2,7 @@
 
 from turtle_demography.output.results import Results, open_results
 from turtle_demography.output.tables import with_interval
-from turtle_demography.report.checks import Checks
+from turtle_demography.report.checks import Checks, half_digit
 from turtle_demography.report.run import Run
 
-__all__ = ["Checks", "Results", "Run", "open_results", "with_interval"]
+__all__ = ["Checks", "Results", "Run", "half_digit", "open_results", "with_interval"]

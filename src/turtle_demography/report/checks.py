@@ -37,6 +37,11 @@ class Checks:
         """The published value."""
         return float(self.text(check))
 
+    def matching(self, prefix: str, strip: bool = True) -> dict[str, float]:
+        """The published values whose ids start with a prefix, by the rest of the id."""
+        found = [check for check in self._published.index if check.startswith(prefix)]
+        return {check[len(prefix) * strip :]: self[check] for check in found}
+
     def text(self, check: str) -> str:
         """The published value, as printed."""
         return str(self._published.published[check])

@@ -201,6 +201,7 @@ class Run:
             "notebook": self.name,
             "title": self._notebook.title if self.paper else f"Your data ({self.name} method)",
             "order": self._notebook.order,
+            "species": self._notebook.species if self.paper else None,
             "own_data": not self.paper,
             "basis": self.basis,
             "headline": headline,

@@ -25,7 +25,9 @@ def band(axes: Axes, x: ArrayLike, draws: Floats, label: str, colour: str = styl
     axes.plot(at, median, color=colour, label=label)
 
 
-def forest(rows: pd.DataFrame, x_label: str, colour_by: str | None = None) -> Figure:
+def forest(
+    rows: pd.DataFrame, x_label: str, colour_by: str | None = None, log: bool = False
+) -> Figure:
     """A line for each row: its `estimate`, from `lower` to `upper`, labelled by the index."""
     figure, (axes,) = style.panels(height=1.3 + 0.27 * len(rows))
     rows = rows.assign(height=-np.arange(len(rows)))
@@ -36,6 +38,9 @@ def forest(rows: pd.DataFrame, x_label: str, colour_by: str | None = None) -> Fi
         axes.plot(part.estimate, part.height, "osD^vP"[index % 6], color=colour, label=kind)
     axes.set_yticks(rows.height, rows.index)
     axes.set(xlabel=x_label, ylim=(0.4 - len(rows), 0.6))
+    if log:
+        axes.set_xscale("log")
+        style.plain_numbers(axes.xaxis)
     axes.grid(axis="x", color="#e8e8e8")
     if colour_by:
         figure.legend(loc="outside upper right", ncols=3)

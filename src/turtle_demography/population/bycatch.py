@@ -1,0 +1,138 @@
+"""From observed sets to a fleet's bycatch.
+
+`sets` has `stratum`, `effort` and `captures`. `strata` is indexed by stratum, with the
+`fleet_effort` of a year in the same unit, the `mortality` of a captured animal, and the
+`stock_share` of captures that belong to the population.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from turtle_demography.arrays import Floats
+from turtle_demography.errors import InputError, warn
+from turtle_demography.inference import Fit, Sampler, load_model, summarise, tail_probability
+
+_RESAMPLED_AT_ONCE = 2_000_000
+
+
+def _check(sets: pd.DataFrame, strata: pd.DataFrame) -> None:
+    sizes = sets["stratum"].value_counts()
+    for name in sizes.index.difference(strata.index):
+        raise InputError(f"Stratum '{name}' has sets but no fleet effort. Add it to the strata.")
+    for name in strata.index[sizes.reindex(strata.index, fill_value=0) < 2]:
+        raise InputError(f"Stratum '{name}' has under two observed sets. Merge it with another.")
+
+
+def _deaths_per_rate(strata: pd.DataFrame) -> pd.Series:
+    return strata["fleet_effort"] * strata["mortality"] * strata["stock_share"]
+
+
+def raise_bycatch(
+    sets: pd.DataFrame, strata: pd.DataFrame, rng: np.random.Generator, resamples: int = 2000
+) -> pd.DataFrame:
+    """The ratio estimate of each stratum and the total, with 95% bootstrap intervals for deaths."""
+    _check(sets, strata)
+    observed = sets.groupby("stratum").agg(
+        sets=("effort", "size"), effort=("effort", "sum"), captures=("captures", "sum")
+    )
+    table = observed.loc[strata.index].assign(rate=lambda each: each.captures / each.effort)
+    table["fleet_captures"] = table.rate * strata["fleet_effort"]
+    table["estimate"] = table.rate * _deaths_per_rate(strata)
+    resampled = []
+    for name, part in sets.groupby("stratum"):
+        if not part["captures"].any():
+            warn(
+                f"Stratum '{name}' has no captures, so its bootstrap interval is zero. Use Stan's."
+            )
+            resampled.append(pd.Series(np.zeros(resamples), name=name))
+            continue
+        rates = stats.bootstrap(
+            (part["captures"].to_numpy(), part["effort"].to_numpy()),
+            lambda captures, effort, axis: captures.sum(axis) / effort.sum(axis),
+            paired=True,
+            method="percentile",
+            n_resamples=resamples,
+            batch=max(1, _RESAMPLED_AT_ONCE // len(part)),
+            rng=rng,
+        ).bootstrap_distribution
+        resampled.append(pd.Series(rates * _deaths_per_rate(strata)[name], name=name))
+    deaths = pd.concat(resampled, axis=1).assign(total=lambda each: each.sum(axis=1))
+    table.loc["total"] = table[["sets", "captures", "fleet_captures", "estimate"]].sum()
+    table = table.assign(
+        se=deaths.std(), lower=deaths.quantile(0.025), upper=deaths.quantile(0.975)
+    )
+    return table.rename_axis("stratum")
+
+
+def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
+    kinds = sets.groupby(["stratum", "effort", "captures"]).size().reset_index(name="sets")
+    mean_effort = sets.groupby("stratum")["effort"].mean()[strata.index]
+    return {
+        "S": len(strata),
+        "N": len(kinds),
+        "stratum": strata.index.get_indexer(kinds["stratum"]) + 1,
+        "effort": kinds["effort"].to_numpy(),
+        "captures": kinds["captures"].to_numpy(),
+        "sets": kinds["sets"].to_numpy(),
+        "typical_effort": mean_effort.to_numpy(),
+        "catch_prior": [0.05, 2.5],
+        "clustering_prior": [1.5, 0.7],
+        "prior_only": 0,
+    }
+
+
+def fit_bycatch(sets: pd.DataFrame, strata: pd.DataFrame, sampler: Sampler) -> Fit:
+    """Sample each stratum's `rate` and `clustering`, in the order of `strata`."""
+    _check(sets, strata)
+    model = load_model("bycatch", bycatch_data(sets, strata), sampler.engine)
+    return model.sample(sampler, adapt_delta=0.9)
+
+
+def posterior_deaths(fit: Fit, strata: pd.DataFrame) -> pd.DataFrame:
+    """The expected deaths in a year, for each stratum and in total."""
+    deaths = fit.draws["rate"] * _deaths_per_rate(strata).to_numpy()
+    by_name = dict(zip(strata.index, np.moveaxis(deaths, -1, 0), strict=True))
+    return summarise(by_name | {"total": deaths.sum(axis=-1)}).rename_axis("stratum")
+
+
+def bycatch_check(
+    fit: Fit, sets: pd.DataFrame, strata: pd.DataFrame, rng: np.random.Generator, copies: int = 200
+) -> pd.DataFrame:
+    """Two signs of clustering, observed and predicted, with their predictive P values."""
+    index, effort = strata.index.get_indexer(sets["stratum"]), sets["effort"].to_numpy()
+
+    def signs(captures: Any) -> list[float]:
+        return [np.count_nonzero(captures), captures.max()]
+
+    predicted = np.array(
+        [
+            signs(
+                _clustered(fit["rate"][draw][index] * effort, fit["clustering"][draw][index], rng)
+            )
+            for draw in rng.integers(len(fit["rate"]), size=copies)
+        ]
+    )
+    observed = signs(sets["captures"].to_numpy())
+    columns: Mapping[str, Any] = {
+        "observed": observed,
+        "predicted_lower": np.quantile(predicted, 0.025, axis=0),
+        "predicted_upper": np.quantile(predicted, 0.975, axis=0),
+        "p_value": list(map(tail_probability, observed, predicted.T)),
+    }
+    return pd.DataFrame(columns, pd.Index(["sets with a capture", "most in one set"], name="sign"))
+
+
+def _clustered(mean: Floats, clustering: Any, rng: np.random.Generator) -> Any:
+    return rng.poisson(mean * rng.gamma(clustering**-2.0, clustering**2.0, mean.size))
+
+
+def simulate_sets(strata: pd.DataFrame, rng: np.random.Generator) -> pd.DataFrame:
+    """An observer log, from each stratum's `sets`, `typical_effort`, `rate` and `clustering`."""
+    rows = strata.loc[strata.index.repeat(strata["sets"])]
+    effort = rows["typical_effort"].to_numpy() * rng.integers(6, 15, len(rows)) / 10
+    captures = _clustered(rows["rate"].to_numpy() * effort, rows["clustering"].to_numpy(), rng)
+    return pd.DataFrame({"stratum": rows.index, "effort": effort.round(6), "captures": captures})

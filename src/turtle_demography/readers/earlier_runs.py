@@ -1,0 +1,122 @@
+"""Put the posterior draws of earlier runs into a population file's rates."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from turtle_demography.arrays import Floats
+from turtle_demography.errors import InputError, suggestion, warn
+from turtle_demography.output.results import Results, open_results
+from turtle_demography.population.rates import Strict
+
+_MOST_UNREACHED = 0.01
+
+
+class Draws(Strict):
+    """A `variable` of a saved fit, or the years that its growth curve takes between two lengths.
+
+    `results` is a folder in the results directory, or a path. `element` counts from 1.
+    """
+
+    results: str
+    fit: str
+    variable: str | None = None
+    element: int | None = None
+    from_length: float | None = None
+    to_length: float | None = None
+
+
+def with_draws(document: dict[str, Any], results_dir: Path, path: Path) -> dict[str, Any]:
+    """The document, with each `uncertainty` that names `results` made an empirical one."""
+
+    def resolved(node: Any, depth: int) -> Any:
+        if depth > 4 or not isinstance(node, dict | list):  # no rate lies deeper
+            return node
+        if isinstance(node, list):
+            return [resolved(item, depth + 1) for item in node]
+        if isinstance(spread := node.get("uncertainty"), dict) and "results" in spread:
+            try:
+                found = _empirical(Draws(**spread), results_dir, path, document.get("species"))
+            except (TypeError, ValidationError):
+                fields = ", ".join(Draws.model_fields)
+                raise InputError(
+                    f"{path}: draws need results and fit, and take {fields}."
+                ) from None
+            return {
+                "basis": found["basis"],
+                "source": found["source"],
+                **node,
+                "uncertainty": found,
+            }
+        return {key: resolved(value, depth + 1) for key, value in node.items()}
+
+    return dict(resolved(document, 0))
+
+
+def _empirical(wanted: Draws, results_dir: Path, path: Path, species: Any) -> dict[str, Any]:
+    folders = [results_dir / wanted.results, path.parent / wanted.results]
+    if not (found := [folder for folder in folders if (folder / "run.json").is_file()]):
+        raise InputError(
+            f"{path}: there are no results of '{wanted.results}' in {results_dir}. Make them with "
+            f"`turtles reproduce {wanted.results} --out {results_dir}`, or with `turtles run`."
+        )
+    results = open_results(found[0])
+    draws, source = results.draws(wanted.fit), f"{wanted.results}, fit {wanted.fit}"
+    theirs = results.record["species"]
+    if species and theirs and str(species).casefold() != theirs.casefold():
+        raise InputError(
+            f"{path}: {source} is of {theirs}, not {species}. Use the same species' fit."
+        )
+    check = results.record["diagnostics"][wanted.fit]
+    if not check["passed"]:
+        warn(f"The draws of {source} failed their convergence check.")
+    if check["basis"] == "simulated":
+        warn(f"The draws of {source} come from SIMULATED data.")
+    if wanted.from_length is not None and wanted.to_length is not None:
+        values = _years_between(draws, wanted.from_length, wanted.to_length, f"{path}: {source}")
+    else:
+        values = _variable(draws, wanted, results)
+    return {
+        "distribution": "empirical",
+        "values": values.tolist(),
+        "basis": check["basis"],
+        "source": source,
+    }
+
+
+def _variable(draws: dict[str, Floats], wanted: Draws, results: Results) -> Floats:
+    place = f"{results.folder}, fit {wanted.fit}"
+    if wanted.variable not in draws:
+        hint = suggestion(wanted.variable or "", draws)
+        raise InputError(f"{place} has no variable '{wanted.variable}'. {hint}")
+    values = draws[wanted.variable].reshape(len(draws[wanted.variable]), -1)
+    element = 1 if wanted.element is None and values.shape[1] == 1 else wanted.element
+    if element is None or not 1 <= element <= values.shape[1]:
+        raise InputError(
+            f"{place}: give element, from 1 to {values.shape[1]}, for '{wanted.variable}'."
+        )
+    return values[:, element - 1]
+
+
+def _years_between(draws: dict[str, Floats], start: float, end: float, place: str) -> Floats:
+    if not 0 <= start < end:
+        raise InputError(f"{place}: from_length must be below to_length.")
+    if "fitted_curve" in draws:
+        curves = zip(draws["fitted_curve"], draws["fitted_curve_age"], strict=True)
+        ages = np.array([np.interp([start, end], *curve, right=np.nan) for curve in curves])
+        years = ages[:, 1] - ages[:, 0]
+    elif {"max_length", "growth_rate"} <= set(draws):
+        with np.errstate(invalid="ignore", divide="ignore"):
+            left = np.log(draws["max_length"] - start) - np.log(draws["max_length"] - end)
+        years = left / draws["growth_rate"]
+    else:
+        raise InputError(f"{place} holds no growth curve. Name a fit of growth.")
+    if (unreached := ~np.isfinite(years)).mean() > _MOST_UNREACHED:
+        raise InputError(
+            f"{place}: {unreached.mean():.0%} of its curves do not reach a length of {end:g}. "
+            "Choose a shorter to_length."
+        )
+    # The rows must stay in step with the fit's other draws, so the few are capped, not dropped.
+    return np.where(unreached, years[~unreached].max(), years)

@@ -1,0 +1,52 @@
+"""Observer logs, productivity series and nest counts."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from turtle_demography.files.options import ReadOptions
+from turtle_demography.readers.captures import DATE
+from turtle_demography.readers.columns import Column
+from turtle_demography.readers.table import read_table
+
+_STRATUM = Column("stratum", "text", ("fishery", "area"), missing="error")
+_SETS = (
+    _STRATUM,
+    Column("effort", aliases=("hooks", "hours"), minimum=0),
+    Column("captures", "integer", ("turtles", "catch", "bycatch", "count", "n"), minimum=0),
+)
+_STRATA = (
+    _STRATUM,
+    Column("fleet_effort", aliases=("total effort",), missing="error", minimum=0),
+    Column("mortality", missing="error", minimum=0, maximum=1),
+    Column("stock_share", required=False, missing="error", minimum=0, maximum=1),
+)
+
+
+def read_observer_log(
+    sets_file: str | Path, strata_file: str | Path, options: ReadOptions | None = None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The `sets` and `strata` of `raise_bycatch`. Without a `stock_share`, it is one."""
+    sets, strata = read_table(sets_file, _SETS, options), read_table(strata_file, _STRATA, options)
+    names = strata.frame["stratum"]
+    sets.refuse(sets.frame["effort"] == 0, "effort", "a set has no effort. Correct or remove it.")
+    strata.refuse(names.duplicated(), "stratum", "'{value}' is given twice. Keep one row.")
+    strata.refuse(names == "total", "stratum", "'total' is the name of the sum. Rename it.")
+    unknown = ~sets.frame["stratum"].isin(names)
+    sets.refuse(unknown, "stratum", f"'{{value}}' is not in {strata.path.name}. Add it there.")
+    by_name = strata.frame.set_index("stratum")
+    return sets.frame, by_name.assign(stock_share=by_name.get("stock_share", 1.0))
+
+
+def read_productivity(path: str | Path, options: ReadOptions | None = None) -> pd.Series:
+    """A daily or monthly `productivity`, by `date`."""
+    columns = (DATE, Column("productivity", aliases=("npp",), minimum=0))
+    return read_table(path, columns, options).frame.set_index("date")["productivity"]
+
+
+def read_nests(path: str | Path, options: ReadOptions | None = None) -> pd.Series:
+    """Counts of `nests`, by `year`."""
+    columns = (Column("year", "integer"), Column("nests", aliases=("count", "n"), minimum=0))
+    table = read_table(path, columns, options)
+    table.refuse(table.frame["year"].duplicated(), "year", "{value} is given twice. Add them up.")
+    return table.frame.set_index("year")["nests"].sort_index()
