@@ -106,7 +106,7 @@ def bycatch_check(
     index, effort = strata.index.get_indexer(sets["stratum"]), sets["effort"].to_numpy()
 
     def signs(captures: Any) -> list[float]:
-        return [np.count_nonzero(captures), captures.max()]
+        return [int(np.count_nonzero(captures)), captures.max()]
 
     predicted = np.array(
         [

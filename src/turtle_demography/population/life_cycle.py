@@ -72,7 +72,7 @@ class LifeCycle:
 
     def flows(self, values: Values, leaving: list[Any]) -> Flows:
         value, population = _remembering(values), self._population
-        young = [np.maximum(value(s.fecundity), 0) if s.fecundity else None for s in self._stages]
+        young: list[Any] = [np.maximum(value(s.fecundity), 0) if s.fecundity else None for s in self._stages]
         flows = Flows([], [], [])
         for index, stage in enumerate(self._stages):
             survival = _survival(value(stage.survival))
@@ -120,7 +120,8 @@ class LifeCycle:
                 return np.log(sum(offspring * numbers[stage] for stage, offspring in flows.births))
 
         point = np.log(np.maximum(guess - floor, 0.01))
-        height, slope = log_births(point), -30.0
+        height = log_births(point)
+        slope = np.full(np.shape(height), -30.0)
         if not np.isfinite(height).all():
             raise InputError(
                 "No newborn lives to breed. Check the next stages and the fecundities."

@@ -35,7 +35,7 @@ class Projection:
 
     def summary(self, threshold: float) -> dict[str, float]:
         """Stochastic lambda and the final adults, each with its 95% range, and the final `risk`."""
-        row = {}
+        row: dict[str, float] = {}
         for name, values in (("lambda", self.growth_rates), ("adults", self.adults[:, -1])):
             spread = spread_of_runs(values)
             row |= {
@@ -68,7 +68,8 @@ def spread_of_runs(values: Floats) -> dict[str, float]:
 
 def draw_rates(population: Population, runs: int, rng: np.random.Generator) -> dict[str, Floats]:
     """A draw for each run of every rate that has an `uncertainty`."""
-    drawn, shared = {}, {}
+    drawn = {}
+    shared: dict[str, Floats] = {}
     for name, rate in population.rates.items():
         if (spread := rate.uncertainty) is None:
             continue

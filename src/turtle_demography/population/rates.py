@@ -98,9 +98,9 @@ class Rate(Strict):
     @model_validator(mode="before")
     @classmethod
     def _shorthand(cls, given: Any) -> Any:
-        if not isinstance(given, dict | Rate):
-            return {"value": given}
-        spread = given.get("uncertainty") if isinstance(given, dict) else None
+        if not isinstance(given, dict):
+            return given if isinstance(given, Rate) else {"value": given}
+        spread = given.get("uncertainty")
         if isinstance(spread, dict) and "value" not in given:
             ends = [spread.get("lower"), spread.get("upper")]
             values = ends if spread.get("distribution") == "uniform" else spread.get("values")
@@ -132,7 +132,7 @@ class Rate(Strict):
         )
 
     def moved_to(self, value: float) -> "Rate":
-        """The rate at another value. Its distributions follow, and so do bounds other than 0 and 1."""
+        """The rate at another value. Its distributions follow, with any bounds but 0 and 1."""
         if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < np.inf:
             raise InputError(f"'{value}' cannot be a rate. Give a number that is not negative.")
         shift = value - self.value

@@ -95,8 +95,8 @@ class Population(Strict):
                 unknown = sorted(names_in(expression) - set(self.rates))
                 if not unknown and not np.isfinite(evaluate(expression, self.values)):
                     raise ValueError(f"'{expression}' is not a finite number")
-            except (ValueError, ZeroDivisionError) as problem:
-                raise ValueError(f"{place}: {problem}") from None
+            except (ValueError, ZeroDivisionError) as error:
+                raise ValueError(f"{place}: {error}") from None
             if unknown:
                 hint = suggestion(unknown[0], self.rates)
                 raise ValueError(f"{place}: there is no rate '{unknown[0]}'. {hint}")

@@ -119,4 +119,4 @@ def _years_between(draws: dict[str, Floats], start: float, end: float, place: st
             "Choose a shorter to_length."
         )
     # The rows must stay in step with the fit's other draws, so the few are capped, not dropped.
-    return np.where(unreached, years[~unreached].max(), years)
+    return np.asarray(np.where(unreached, years[~unreached].max(), years))

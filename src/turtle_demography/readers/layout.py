@@ -29,7 +29,7 @@ class Layout:
 
 def find_layout(path: Path, grid: Grid, columns: Sequence[Column], options: ReadOptions) -> Layout:
     names = options.column_names()
-    header_index = _header_index(grid, columns, names)
+    header_index = header_index_of(grid, columns, names)
     header_row, header_cells = grid.rows[header_index]
     headers = [as_text(cell) for cell in header_cells]
 
@@ -69,7 +69,7 @@ def _no_column(path: Path, row: int, name: str, headers: Sequence[str]) -> Input
     )
 
 
-def _header_index(grid: Grid, columns: Sequence[Column], names: Mapping[str, str]) -> int:
+def header_index_of(grid: Grid, columns: Sequence[Column], names: Mapping[str, str]) -> int:
     """The first row that names the most wanted columns; a title above it is passed over."""
 
     def merit(index: int) -> tuple[int, int]:

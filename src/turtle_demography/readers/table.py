@@ -11,10 +11,10 @@ import pandas as pd
 from turtle_demography.errors import InputError, warn
 from turtle_demography.files.options import ReadOptions
 from turtle_demography.readers.cells import CellError, as_text, is_missing
-from turtle_demography.readers.columns import Column
+from turtle_demography.readers.columns import Column, matching_headers
 from turtle_demography.readers.dates import parse_dates
 from turtle_demography.readers.grid import Cell, read_grid
-from turtle_demography.readers.layout import find_layout
+from turtle_demography.readers.layout import find_layout, header_index_of
 from turtle_demography.readers.numbers import detect_decimal_mark, parse_numbers
 
 
@@ -73,6 +73,16 @@ def read_table(
         warn(f"{path.name}: row {rows[-1]} is a totals row and was left out.")
         table = replace(table, frame=table.frame.iloc[:-1])
     return _validated(table, present)
+
+
+def has_columns(
+    path: str | Path, columns: Sequence[Column], options: ReadOptions | None = None
+) -> bool:
+    """Whether a file's header has all of `columns`, for telling one kind of file from another."""
+    options = options or ReadOptions()
+    grid, names = read_grid(Path(path).expanduser(), options), options.column_names()
+    headers = [as_text(cell) for cell in grid.rows[header_index_of(grid, columns, names)][1]]
+    return all(matching_headers(column, headers, names) for column in columns)
 
 
 def row_list(rows: Iterable[int]) -> str:

@@ -137,20 +137,18 @@ class Run:
         decimals: Mapping[str, int] | None = None,
     ) -> None:
         """Show a table, and save it in full precision as tables/<name>.csv."""
-        basis = basis or self.basis
-        kind = basis.partition(":")[0]
-        labelled = kind in ("simulated", "assumed") and "basis" not in frame
-        tables.write_csv(
-            frame.assign(basis=kind) if labelled else frame, self._path(f"tables/{name}.csv")
-        )
-        caption = f"{_numbered(name)}{caption} {style.provenance(basis)}"
+        self.save_table(name, frame, basis)
+        caption = f"{_numbered(name)}{caption} {style.provenance(basis or self.basis)}"
         self._record["tables"][name] = caption
         display.show_html(tables.to_html(frame, caption, decimals), caption)
 
-    def save_table(self, name: str, frame: pd.DataFrame) -> None:
-        """Save a table that is too long to show."""
+    def save_table(self, name: str, frame: pd.DataFrame, basis: str | None = None) -> None:
+        """Save a table as tables/<name>.csv. Simulated or assumed ones say so in a column."""
+        kind = (basis or self.basis).partition(":")[0]
+        if kind in ("simulated", "assumed") and "basis" not in frame:
+            frame = frame.assign(basis=kind)
         tables.write_csv(frame, self._path(f"tables/{name}.csv"))
-        self._record["tables"][name] = style.provenance(self.basis)
+        self._record["tables"][name] = style.provenance(basis or self.basis)
 
     def save_text(self, file: str, text: str) -> None:
         """Save a file beside the results, such as an input for another program."""
