@@ -42,6 +42,11 @@ class Notebook:
     parameters: Mapping[str, Parameter]
 
     @property
+    def method(self) -> str:
+        """The title without its authors."""
+        return self.title.rpartition(": ")[2]
+
+    @property
     def name(self) -> str:
         return self.path.stem
 

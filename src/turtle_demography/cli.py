@@ -30,25 +30,39 @@ def _parser() -> argparse.ArgumentParser:
     reproduce.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="default: all")
     run = command("run", "running:run", "run one notebook with your parameters or data")
     run.add_argument("notebook", metavar="NOTEBOOK", help="a name, or the path of an .ipynb")
-    run.add_argument(
-        "-p",
-        "--parameter",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar=("NAME", "VALUE"),
-        help="set a parameter; `turtles list` shows them",
-    )
-    run.add_argument("-f", "--file", metavar="PARAMS.yaml", help="read parameters from a file")
-    for each in (reproduce, run):
-        each.add_argument("--data", metavar="DIR", help="outside data (default: TURTLE_DATA)")
-        each.add_argument("--quick", action="store_true", help="few draws, for a first look")
-
+    listing = command("list", "starting:list_notebooks", "show the notebooks and their parameters")
+    listing.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="default: all")
+    new = command("new", "starting:new", "start a study from a notebook and example inputs")
+    new.add_argument("notebook", metavar="NOTEBOOK")
+    new.add_argument("folder", metavar="DIR")
     fetch = command("fetch", "fetching:fetch", "download the files that a paper's authors released")
     fetch.add_argument("--data", metavar="DIR", help="default: TURTLE_DATA, or outside-data")
     fetch.add_argument("--mirror", metavar="URL", help="fetch the same files from this address")
+    calibrate = command("calibrate", "studying:calibrate", "check the Stan programs by simulation")
+    calibrate.add_argument("cases", nargs="*", metavar="CASE", help="default: all")
+    design = command(
+        "design", "studying:design", "simulate the bias and precision of a planned study"
+    )
 
+    for each in (run, design):
+        each.add_argument(
+            "-p",
+            "--parameter",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("NAME", "VALUE"),
+            help="set a parameter",
+        )
+        each.add_argument("-f", "--file", metavar="PARAMS.yaml", help="read parameters from a file")
     for each in (reproduce, run):
+        each.add_argument("--data", metavar="DIR", help="outside data (default: TURTLE_DATA)")
+        each.add_argument("--quick", action="store_true", help="few draws, for a first look")
+    for each in (calibrate, design):
+        each.add_argument("--replicates", type=int, default=200, metavar="N", help="default: 200")
+        each.add_argument("--seed", type=int, default=1, metavar="N", help="default: 1")
+        each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    for each in (reproduce, run, calibrate, design):
         each.add_argument("--out", metavar="DIR", help="where results go (default: results)")
         each.add_argument("--engine", choices=["auto", "cmdstan", "stanli"], help="default: auto")
     return parser

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskID, TimeElapsedColumn
 from rich.table import Table
 
 from turtle_demography.catalogue import notebooks
+from turtle_demography.commands.progress import progress_bars
 from turtle_demography.output.vocabulary import STATUSES
 from turtle_demography.parameters import read_parameter_file
 from turtle_demography.runner import Outcome, run_notebooks
@@ -33,28 +33,16 @@ def _execute(names: Sequence[str], given: dict[str, Any], arguments: Namespace) 
     parameters = given | {name: value for name, value in flags.items() if value}
     output_dir = Path(arguments.out or parameters.get("output_dir") or "results").expanduser()
 
-    console = Console(markup=False, highlight=False, emoji=False)
-    tasks: dict[str, TaskID] = {}
-    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=console, disable=not console.is_terminal) as progress:
-
-        def advance(name: str, share: float) -> None:
-            if name not in tasks:
-                tasks[name] = progress.add_task(name, total=1.0)
-                if progress.disable:
-                    print(f"{name}: running", flush=True)
-            progress.update(tasks[name], completed=share)
-            if share >= 1 and progress.disable:
-                print(f"{name}: done", flush=True)
-
+    with progress_bars(lines=1) as advance:
         outcomes = run_notebooks(names, output_dir, parameters, advance)
-    _print_scoreboard(outcomes, console)
+    _print_scoreboard(outcomes)
     if any(outcome.results for outcome in outcomes):
         print(f"Report: {(output_dir / 'index.html').resolve()}")
     return outcomes
 
 
-def _print_scoreboard(outcomes: Sequence[Outcome], console: Console) -> None:
+def _print_scoreboard(outcomes: Sequence[Outcome]) -> None:
+    console = Console(markup=False, highlight=False, emoji=False)
     errors = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
     table = Table("notebook", *STATUSES, "fits", "seconds", box=None)
     for outcome in outcomes:

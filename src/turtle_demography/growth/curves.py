@@ -41,7 +41,9 @@ class Curve:
     def solve(self, ages: ArrayLike, lengths: ArrayLike, horizon: float) -> tuple[Floats, Floats]:
         """`lengths(ages)` and `ages(lengths, horizon)`, from one solution."""
         given = np.broadcast_arrays(*(getattr(self, each.name) for each in fields(self)[:-1]))
-        rate, asymptote, start, speed, transition, softness, quality = np.array(given, float).reshape(7, -1)
+        rate, asymptote, start, speed, transition, softness, quality = np.array(
+            given, float
+        ).reshape(7, -1)
         at, age_order = np.unique(np.asarray(ages, dtype=float), return_inverse=True)
         sizes, size_order = np.unique(np.asarray(lengths, dtype=float), return_inverse=True)
         if not np.isfinite(given).all() or (at < 0).any() or (self.gompertz and (start <= 0).any()):
@@ -49,7 +51,9 @@ class Curve:
         # S = 0 is the limit in which K stops dead at M.
         sharpness = -1 / np.maximum(np.abs(softness), 1e-8 * asymptote)
         constants = np.array([quality * rate, quality * speed, transition, sharpness])
-        found, reached = solve(np.array([start, asymptote]), constants, self.gompertz, at, sizes, horizon)
+        found, reached = solve(
+            np.array([start, asymptote]), constants, self.gompertz, at, sizes, horizon
+        )
         shape = given[0].shape
         return (
             found[:, age_order].reshape(*shape, age_order.size),
@@ -76,10 +80,12 @@ def band_crossings(
     Lengths at an age are normal about the curve, with SD a * length + b.
     """
     sizes, z = np.asarray(lengths, dtype=float), 1.959964
-    ages = curve.ages([*(sizes - z * b) / (1 + z * a), *(sizes + z * b) / max(1 - z * a, 1e-9)], horizon)
+    ages = curve.ages(
+        [*(sizes - z * b) / (1 + z * a), *(sizes + z * b) / max(1 - z * a, 1e-9)], horizon
+    )
     return ages[..., : sizes.size], ages[..., sizes.size :]
 
 
 def curved_from_straight(length: ArrayLike) -> Floats:
     """A leatherback's curved carapace length from its straight one (Tucker and Frazer 1991)."""
-    return (np.asarray(length, dtype=float) + 2.04) * 1.04
+    return np.asarray((np.asarray(length, dtype=float) + 2.04) * 1.04)

@@ -90,8 +90,10 @@ def too_sparse(model: GrowthModel) -> str | None:
     """Why the points cannot support the model, if they cannot."""
     points, size = model.points, len(model.priors)
     shape = size - 1 - (model.error == "linear")
-    if (ages := len(points[[c for c in ("age", "habitat") if c in points]].drop_duplicates())) < shape:
-        return f"the {model.name} curve has {shape} parameters, but there are only {ages} distinct ages"
+    if (
+        ages := len(points[[c for c in ("age", "habitat") if c in points]].drop_duplicates())
+    ) < shape:
+        return f"the {model.name} curve has {shape} parameters, but only {ages} distinct ages"
     if len(points) < size + 2:
         return f"{model.name} has {size} parameters, which {len(points)} points cannot support"
     if points["age"].nunique() < 2 or np.polyfit(points["age"], points["length"], 1)[0] <= 1e-12:
@@ -120,10 +122,14 @@ def starting_points(model: GrowthModel, rng: np.random.Generator, count: int) ->
     ]
 
 
-def fit_growth(model: GrowthModel, *, starts: int = 9, seed: int = 1, engine: str = "auto") -> GrowthFit:
+def fit_growth(
+    model: GrowthModel, *, starts: int = 9, seed: int = 1, engine: str = "auto"
+) -> GrowthFit:
     """Maximise the likelihood from several starts."""
     if reason := too_sparse(model):
-        raise InputError(f"Too few data for a growth curve: {reason}. Add ages, or fit a simpler model.")
+        raise InputError(
+            f"Too few data for a growth curve: {reason}. Add ages, or fit a simpler model."
+        )
     points = starting_points(model, np.random.default_rng(seed), starts)
     if model.indeterminate:  # search on a coarse grid, and finish on a fine one
         coarse = load_model("growth", model.stan_data(), engine)
@@ -155,10 +161,14 @@ def warn_if_unreliable(fit: GrowthFit) -> None:
     table, model = fit.estimates(), fit.model
     if unknown := list(table.index[table.flag != ""]):
         warn(
-            f"In {model.name}, the data do not identify: {', '.join(unknown)}. Such a parameter has "
-            "run to a bound, or trades off against another. A wider range of ages may settle it."
+            f"In {model.name}, the data do not identify: {', '.join(unknown)}. Such a parameter "
+            "has run to a bound, or trades off against another. A wider range of ages may settle "
+            "it."
         )
     if not model.indeterminate and table.estimate["asymptote"] > 1.5 * model.scales[1]:
         warn("The asymptote is far beyond the longest animal, so it is an extrapolation.")
     if model.indeterminate and (error := fit.solver_error()) > 1:
-        warn(f"The curve of {model.name} bends too sharply for its grid: AIC may be off by {error:.0f}.")
+        warn(
+            f"The curve of {model.name} bends too sharply for its grid: AIC may be off by "
+            f"{error:.0f}."
+        )

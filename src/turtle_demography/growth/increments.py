@@ -40,7 +40,12 @@ class LeastSquares:
         """Estimates with 95% t intervals, or a `flag` where the SE is larger than the value."""
         se = np.sqrt(self.covariance.diagonal())
         margin = special.stdtrit(self.residuals.size - self.values.size, 0.975) * se
-        columns = {"estimate": self.values, "se": se, "lower": self.values - margin, "upper": self.values + margin}
+        columns = {
+            "estimate": self.values,
+            "se": se,
+            "lower": self.values - margin,
+            "upper": self.values + margin,
+        }
         table, known = pd.DataFrame(columns, list(self.names)), se < np.abs(self.values)
         table.loc[~known] = np.nan
         return table.assign(flag=np.where(known, "", NOT_IDENTIFIED)).rename_axis("quantity")
@@ -55,17 +60,21 @@ class LeastSquares:
 
 
 def first_and_last(measurements: pd.DataFrame, least_years: float = 0.5) -> pd.DataFrame:
-    """Pairs from rows of `animal`, `date` and `length`, for animals remeasured after `least_years`."""
+    """Pairs from rows of `animal`, `date` and `length`, `least_years` or more apart."""
     by_animal = measurements.sort_values("date", kind="stable").groupby("animal")
     first, last = by_animal.first(), by_animal.last()
     years = (last["date"] - first["date"]).dt.days / DAYS_PER_YEAR
-    pairs = pd.DataFrame({"first_length": first["length"], "last_length": last["length"], "years": years})
+    pairs = pd.DataFrame(
+        {"first_length": first["length"], "last_length": last["length"], "years": years}
+    )
     if (short := (years > 0) & (years < least_years)).any():
         warn(f"{short.sum()} animals remeasured within {least_years:g} years give no growth rate.")
     return pairs[(years >= least_years) & (years > 0)]
 
 
-def _fit(predict: Callable[..., Floats], x: Any, y: Floats, start: dict[str, float]) -> LeastSquares:
+def _fit(
+    predict: Callable[..., Floats], x: Any, y: Floats, start: dict[str, float]
+) -> LeastSquares:
     if y.size < _FEWEST_PAIRS:
         raise InputError(f"Only {y.size} animals were measured twice; {_FEWEST_PAIRS} are needed.")
     values, covariance = np.array(list(start.values())), np.full((len(start),) * 2, np.inf)
@@ -115,7 +124,7 @@ def compare_least_squares(fits: dict[str, LeastSquares]) -> pd.DataFrame:
 
 
 def fabens(pairs: pd.DataFrame) -> LeastSquares:
-    """Von Bertalanffy growth without ages: increment = (asymptote - first) (1 - exp(-rate years))."""
+    """Von Bertalanffy without ages: increment = (asymptote - first) (1 - exp(-rate years))."""
     first, years = pairs["first_length"].to_numpy(), pairs["years"].to_numpy()
     asymptote = 1.1 * pairs["last_length"].max()
     increment = pairs["last_length"].to_numpy() - first

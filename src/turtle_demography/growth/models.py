@@ -54,7 +54,9 @@ class GrowthModel:
         if self.habitat != "none":
             labels = list(dict.fromkeys(self.points.get("habitat", ())))
             if not 2 <= len(labels) <= MAX_HABITATS:
-                raise InputError(f"There are {len(labels)} habitats; 2 to {MAX_HABITATS} are allowed.")
+                raise InputError(
+                    f"There are {len(labels)} habitats; 2 to {MAX_HABITATS} are allowed."
+                )
             if self.reference is not None and self.reference not in labels:
                 hint = suggestion(self.reference, labels)
                 raise InputError(f"No point is of the habitat '{self.reference}'. {hint}")
@@ -86,7 +88,11 @@ class GrowthModel:
     @cached_property
     def priors(self) -> pd.DataFrame:
         """The `mean` and `sd` of each coefficient's normal prior, in Stan's order."""
-        rows = {"rate": (np.log(3), 1.5), "asymptote": (0.0, 0.7), "sd_intercept": (np.log(0.01), 1.5)}
+        rows = {
+            "rate": (np.log(3), 1.5),
+            "asymptote": (0.0, 0.7),
+            "sd_intercept": (np.log(0.01), 1.5),
+        }
         if self.indeterminate:
             rows |= {
                 "rate": (np.log(20), 1.5),
@@ -101,7 +107,9 @@ class GrowthModel:
             rows["sd_intercept"] = (np.log(0.05), 1.0)
         if self.start is None:
             rows["start"] = (np.log(0.1), 1.0) if self.gompertz else (0.0, 0.5)
-        rows |= {f"quality[{name}]": (0.0, 1.6 if self.bounded else 1.0) for name in self.groups[1][1:]}
+        rows |= {
+            f"quality[{name}]": (0.0, 1.6 if self.bounded else 1.0) for name in self.groups[1][1:]
+        }
         return pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "sd"])
 
     def values(self, coefficients: Floats) -> dict[str, Floats]:
@@ -162,5 +170,16 @@ def _grids(ages: Floats, group: Integers, steps: int) -> dict[str, Any]:
     width = np.diff(grid)[group, index]
     s = (ages - grid[group, index]) / width
     node = group * (steps + 1) + index + 1
-    hermite = [(1 + 2 * s) * (1 - s) ** 2, width * s * (1 - s) ** 2, s**2 * (3 - 2 * s), width * s**2 * (s - 1)]
-    return {"T": steps, "step": np.diff(grid), "node": node, "next_node": node + 1, "hermite": np.array(hermite)}
+    hermite = [
+        (1 + 2 * s) * (1 - s) ** 2,
+        width * s * (1 - s) ** 2,
+        s**2 * (3 - 2 * s),
+        width * s**2 * (s - 1),
+    ]
+    return {
+        "T": steps,
+        "step": np.diff(grid),
+        "node": node,
+        "next_node": node + 1,
+        "hermite": np.array(hermite),
+    }

@@ -47,8 +47,8 @@ def sample_coefficients(model: GrowthModel, data: dict[str, Any], sampler: Sampl
     basis = np.linalg.cholesky(mode.covariance + 1e-9 * np.eye(data["P"]))
     rounded = data | {"shift": mode.estimate, "basis": basis}
     return load_model("growth", rounded, sampler.engine).sample(
-        # The rate and the asymptote lie along a curved ridge, which takes more draws to cover.
-        replace(sampler, draws=sampler.draws * (3 if model.indeterminate else 4) // 2),
+        # A rate has a long tail, which takes more draws to cover.
+        replace(sampler, draws=2 * sampler.draws),
         inits={"theta": np.zeros(data["P"])},
         adapt_delta=0.98,
         metric="dense_e",
@@ -74,5 +74,7 @@ def residual_run_check(model: GrowthModel, fit: Fit, rng: np.random.Generator) -
     """The predictive P value for the likeness of residuals at neighbouring ages."""
     order = np.lexsort((model.points["age"], model.groups[0]))
     observed = standardised_residuals(model, fit)[:, order]
-    likeness = [np.mean(r[:, 1:] * r[:, :-1], axis=1) for r in (observed, rng.normal(size=observed.shape))]
+    likeness = [
+        np.mean(r[:, 1:] * r[:, :-1], axis=1) for r in (observed, rng.normal(size=observed.shape))
+    ]
     return float(np.mean(likeness[1] >= likeness[0]))

@@ -10,19 +10,25 @@ from turtle_demography.growth.curves import Curve
 
 
 def simulate_lengths_at_age(
-    curve: Curve, a: float, b: float, habitats: Mapping[str, Mapping[str, float]], rng: np.random.Generator
+    curve: Curve,
+    a: float,
+    b: float,
+    habitats: Mapping[str, Mapping[str, float]],
+    rng: np.random.Generator,
 ) -> pd.DataFrame:
     """Points with SD a * length + b. A habitat has `points`, `youngest`, `oldest` and `quality`."""
     parts = []
     for name, design in habitats.items():
         ages = np.linspace(design["youngest"], design["oldest"], int(design["points"]))
         mean = replace(curve, quality=design["quality"]).lengths(ages)
-        parts.append(pd.DataFrame({"age": ages, "length": rng.normal(mean, a * mean + b), "habitat": name}))
+        parts.append(
+            pd.DataFrame({"age": ages, "length": rng.normal(mean, a * mean + b), "habitat": name})
+        )
     return pd.concat(parts, ignore_index=True)
 
 
 def simulate_pairs(design: Mapping[str, float], rng: np.random.Generator) -> pd.DataFrame:
-    """Adults whose annual `growth` at the `mean_length` falls by `decay` for each unit of length."""
+    """Adults whose annual `growth` at the `mean_length` falls by `decay` per unit of length."""
     first = rng.normal(design["mean_length"], design["length_sd"], int(design["animals"]))
     years = rng.integers(2, 6, first.size).astype(float)
     expected = design["growth"] * np.exp(-design["decay"] * (first - design["mean_length"]))

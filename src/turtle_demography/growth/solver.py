@@ -24,7 +24,9 @@ def solve(
     """
     chunks = [slice(at, at + _CURVES_AT_ONCE) for at in range(0, state.shape[1], _CURVES_AT_ONCE)]
     with np.errstate(all="ignore"):  # a step that overflows is simply rejected
-        parts = [_solve(state[:, c], constants[:, c], gompertz, ages, sizes, horizon) for c in chunks]
+        parts = [
+            _solve(state[:, c], constants[:, c], gompertz, ages, sizes, horizon) for c in chunks
+        ]
     return np.vstack([part[0] for part in parts]), np.vstack([part[1] for part in parts])
 
 

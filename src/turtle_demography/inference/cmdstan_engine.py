@@ -17,7 +17,6 @@ from turtle_demography.arrays import Floats
 from turtle_demography.inference.fit import Sampler
 from turtle_demography.inference.model import Optimum, StanModel, Tuning, Values
 from turtle_demography.inference.programs import program_path, program_source
-from turtle_demography.resources import available_cores
 
 # CmdStan's default of 8 digits is too few to difference a gradient.
 _DIGITS = 17
@@ -96,7 +95,7 @@ class CmdStanModel(StanModel):
                 self._data,
                 seed=sampler.seed,
                 chains=sampler.chains,
-                parallel_chains=min(sampler.chains, available_cores()),
+                parallel_chains=sampler.parallel_chains,
                 iter_warmup=sampler.warmup,
                 iter_sampling=sampler.draws,
                 adapt_delta=tuning.adapt_delta,

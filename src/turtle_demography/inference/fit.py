@@ -11,17 +11,23 @@ from turtle_demography.arrays import Floats
 from turtle_demography.inference import arviz_calls
 from turtle_demography.inference.diagnostics import Diagnostics, diagnose, is_per_observation
 from turtle_demography.inference.posterior import summarise
+from turtle_demography.resources import available_cores
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """The user's choices for a fit. Each model adds its own tuning."""
+    """The user's choices for a fit. Each model adds its own tuning. `cores` defaults to all."""
 
     engine: str = "auto"
     seed: int = 1
     chains: int = 4
     warmup: int = 500
     draws: int = 1000
+    cores: int | None = None
+
+    @property
+    def parallel_chains(self) -> int:
+        return min(self.chains, self.cores or available_cores())
 
 
 @dataclass(frozen=True, eq=False)

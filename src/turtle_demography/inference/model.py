@@ -70,7 +70,7 @@ class StanModel(ABC):
         sample_stats: dict[str, Any] = {new: stats[old] for old, new in _ARVIZ_NAMES.items()}
         sample_stats["diverging"] = sample_stats["diverging"].astype(bool)
         settings = asdict(sampler) | asdict(tuning)
-        del settings["engine"]
+        del settings["engine"], settings["cores"]
         return Fit(self.program, self.engine, settings, seconds, draws, sample_stats)
 
     @abstractmethod

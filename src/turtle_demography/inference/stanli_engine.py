@@ -13,7 +13,6 @@ from turtle_demography.arrays import Floats
 from turtle_demography.inference.fit import Sampler
 from turtle_demography.inference.model import Optimum, StanError, StanModel, Tuning, Values
 from turtle_demography.inference.programs import program_path, program_source
-from turtle_demography.resources import available_cores
 
 # stanli prepares only the thread that loaded it, and crashes the process on any other.
 _OWN_THREAD = threading.get_ident()
@@ -53,7 +52,7 @@ class StanliModel(StanModel):
             fit = self._model.sample(
                 seed=sampler.seed,
                 chains=sampler.chains,
-                parallel_chains=min(sampler.chains, available_cores()),
+                parallel_chains=sampler.parallel_chains,
                 warmup=sampler.warmup,
                 samples=sampler.draws,
                 delta=tuning.adapt_delta,

@@ -13,7 +13,6 @@ import pandas as pd
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
-_SHOWN_ROWS = 150
 _SAME_SCALE_AS_SE = ("estimate", "se", "lower", "upper")
 
 
@@ -63,7 +62,9 @@ def with_interval(row: Mapping[str, Any]) -> str:
     return f"{estimate} ({lower} to {upper})" if lower and upper else estimate
 
 
-def to_html(frame: pd.DataFrame, caption: str, decimals: Mapping[str, int] | None = None) -> str:
+def to_html(
+    frame: pd.DataFrame, caption: str, decimals: Mapping[str, int] | None = None, rows: int = 150
+) -> str:
     """An escaped table. An estimate gets the digits that the `se` in its row supports."""
     frame = flat(frame)
     shown = frame.drop(columns=[c for c in frame.columns if str(c).startswith("mcse")])
@@ -74,15 +75,15 @@ def to_html(frame: pd.DataFrame, caption: str, decimals: Mapping[str, int] | Non
     def cell(tag: str, name: str, text: str) -> str:
         return f'<{tag} style="text-align:{aligned[name]}">{html.escape(text)}</{tag}>'
 
-    rows = ["".join(cell("th", name, str(name).replace("_", " ")) for name in shown)]
-    for row in shown.head(_SHOWN_ROWS).to_dict("records"):
+    lines = ["".join(cell("th", name, str(name).replace("_", " ")) for name in shown)]
+    for row in shown.head(rows).to_dict("records"):
         places = dict.fromkeys(_SAME_SCALE_AS_SE, supported_decimals(row.get("se")))
         places.update(decimals or {})
-        rows.append("".join(cell("td", n, format_value(v, places.get(n))) for n, v in row.items()))
-    if len(shown) > _SHOWN_ROWS:
-        caption += f" (The first {_SHOWN_ROWS} of {len(shown):,} rows.)"
-    body = "".join(f"<tr>{row}</tr>" for row in rows[1:])
+        lines.append("".join(cell("td", n, format_value(v, places.get(n))) for n, v in row.items()))
+    if len(shown) > rows:
+        caption += f" (The first {rows} of {len(shown):,} rows.)"
+    body = "".join(f"<tr>{row}</tr>" for row in lines[1:])
     return (
         f'<p class="caption">{html.escape(caption)}</p><div class="scrolls"><table>'
-        f"<thead><tr>{rows[0]}</tr></thead><tbody>{body}</tbody></table></div>"
+        f"<thead><tr>{lines[0]}</tr></thead><tbody>{body}</tbody></table></div>"
     )

@@ -24,6 +24,7 @@ from turtle_demography.population.projection import (
 )
 from turtle_demography.population.specification import Population, Scenario
 from turtle_demography.population.stage_matrix import StageMatrix, split_matrix
+from turtle_demography.population.viability import bycatch_reduction_needed, value_of_measuring
 
 __all__ = [
     "EigenAnalysis",
@@ -34,6 +35,7 @@ __all__ = [
     "analyse",
     "build_matrix",
     "bycatch_check",
+    "bycatch_reduction_needed",
     "draw_rates",
     "fit_bycatch",
     "growth_rate",
@@ -47,5 +49,6 @@ __all__ = [
     "split_matrix",
     "spread_of_runs",
     "supplement_to_hold",
+    "value_of_measuring",
     "vital_rate_elasticities",
 ]

@@ -72,7 +72,9 @@ class LifeCycle:
 
     def flows(self, values: Values, leaving: list[Any]) -> Flows:
         value, population = _remembering(values), self._population
-        young: list[Any] = [np.maximum(value(s.fecundity), 0) if s.fecundity else None for s in self._stages]
+        young: list[Any] = [
+            np.maximum(value(s.fecundity), 0) if s.fecundity else None for s in self._stages
+        ]
         flows = Flows([], [], [])
         for index, stage in enumerate(self._stages):
             survival = _survival(value(stage.survival))

@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeFloat, model_validator
 
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.population.expressions import evaluate, names_in
@@ -45,7 +45,8 @@ class Population(Strict):
     """Newborns enter the first stage. `adults` is the starting number in stages that breed.
 
     In a post-breeding census, a female must survive the year to breed. `newly_mature_breed` says
-    whether she can do so in the year in which she enters her first breeding stage.
+    whether she can do so in the year in which she enters her first breeding stage. `bycatch`
+    gives the share by which each named survival rate would rise if all bycatch ended.
     """
 
     name: str = "Population"
@@ -56,6 +57,7 @@ class Population(Strict):
     rates: dict[str, Rate] = Field(default_factory=dict)
     adults: str | None = None
     nests_per_adult: str | None = None
+    bycatch: dict[str, NonNegativeFloat] = Field(default_factory=dict)
     scenarios: dict[str, Scenario] = Field(default_factory=dict)
 
     @model_validator(mode="before")
@@ -103,10 +105,12 @@ class Population(Strict):
         for name, stage in self.stages.items():
             if problem := self._stage_problem(stage):
                 raise ValueError(f"stage '{name}': {problem}")
-        for name, scenario in self.scenarios.items():
-            for rate in set(scenario.rates) - set(self.rates):
-                hint = suggestion(rate, self.rates)
-                raise ValueError(f"scenario '{name}': there is no rate '{rate}'. {hint}")
+        changes = {f"scenario '{name}'": each.rates for name, each in self.scenarios.items()}
+        for place, changed in (changes | {"bycatch": self.bycatch}).items():
+            for rate in set(changed) - set(self.rates):
+                raise ValueError(
+                    f"{place}: there is no rate '{rate}'. {suggestion(rate, self.rates)}"
+                )
         if not any(self.breeds):
             raise ValueError("no stage has a fecundity")
         self.order()

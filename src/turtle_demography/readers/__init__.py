@@ -5,10 +5,10 @@ from turtle_demography.readers.ages import read_age_distribution, read_age_key
 from turtle_demography.readers.captures import read_captures
 from turtle_demography.readers.columns import Column
 from turtle_demography.readers.fisheries import read_nests, read_observer_log, read_productivity
+from turtle_demography.readers.growth import is_remeasured, read_lengths_at_age, read_remeasurements
 from turtle_demography.readers.lengths import read_humeri, read_length_classes
 from turtle_demography.readers.mark_files import is_inp, read_inp
 from turtle_demography.readers.populations import read_matrix, read_population
-from turtle_demography.readers.growth import is_remeasured, read_lengths_at_age, read_remeasurements
 from turtle_demography.readers.table import Table, read_table
 
 __all__ = [
@@ -16,17 +16,19 @@ __all__ = [
     "ReadOptions",
     "Table",
     "is_inp",
+    "is_remeasured",
     "read_age_distribution",
     "read_age_key",
     "read_captures",
     "read_humeri",
     "read_inp",
     "read_length_classes",
+    "read_lengths_at_age",
     "read_matrix",
     "read_nests",
     "read_observer_log",
     "read_population",
     "read_productivity",
-    "is_remeasured","read_lengths_at_age","read_remeasurements",
+    "read_remeasurements",
     "read_table",
 ]

@@ -1,6 +1,5 @@
 """Lengths at age, and lengths of animals measured more than once. Units are left as they are."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd

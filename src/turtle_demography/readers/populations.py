@@ -1,5 +1,6 @@
 """Population files and stage matrices."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -27,10 +28,15 @@ _FIELDS = sorted(
 )
 
 
-def read_population(path: str | Path, results_dir: str | Path = "results") -> Population:
-    """A population file. The draws that it names are taken from the runs in `results_dir`."""
+def read_population(
+    path: str | Path, results_dir: str | Path = "results", rates: Mapping[str, Any] | None = None
+) -> Population:
+    """A population file. The draws that it names are taken from the runs in `results_dir`.
+
+    `rates` are written as in the file, and replace its own.
+    """
     path = Path(path).expanduser()
-    document = _with_base(path, ())
+    document = _overlaid(_with_base(path, ()), {"rates": dict(rates)} if rates else {})
     try:
         return Population.model_validate(with_draws(document, Path(results_dir), path))
     except ValidationError as error:
@@ -51,10 +57,16 @@ def _with_base(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
         return document
     if path.resolve() in seen:
         raise InputError(f"{path}: the files extend each other in a loop. Remove one `extends`.")
-    base = _with_base(path.parent / str(base_name), (*seen, path.resolve()))
-    rates = base.get("rates"), document.get("rates")
-    merged = {"rates": rates[0] | rates[1]} if all(isinstance(r, dict) for r in rates) else {}  # type: ignore[operator]
-    return base | document | merged
+    return _overlaid(_with_base(path.parent / str(base_name), (*seen, path.resolve())), document)
+
+
+def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    old, new = base.get("rates"), changes.get("rates")
+    return (
+        base
+        | changes
+        | ({"rates": old | new} if isinstance(old, dict) and isinstance(new, dict) else {})
+    )
 
 
 def read_matrix(path: str | Path, options: ReadOptions | None = None) -> StageMatrix:

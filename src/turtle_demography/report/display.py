@@ -3,9 +3,11 @@
 import base64
 import html
 
+import pandas as pd
 from IPython.display import display
 
 from turtle_demography.inference import program_source
+from turtle_demography.output.tables import to_html
 
 _CALLOUT = "border-left:4px solid {colour};padding:.4em .8em;margin:.5em 0;background:{colour}18"
 _COLOURS = {"Finding": "#0072b2", "Note": "#e69f00", "Failed check": "#d55e00"}
@@ -42,3 +44,12 @@ def show_program(program: str) -> None:
     coloured = highlight(source, get_lexer_by_name("stan"), HtmlFormatter(noclasses=True))
     title = html.escape(f"stan/{program}.stan")
     show_html(f"<details open><summary>{title}</summary>{coloured}</details>", source)
+
+
+def show_checks(checks: pd.DataFrame, caption: str) -> None:
+    """The comparison with a paper: what differs in full, and the rest folded away."""
+    shown, differs = checks.drop(columns="id"), checks.status == "differs"
+    tally = ", ".join(f"{count} {status}" for status, count in checks.status.value_counts().items())
+    rest = to_html(shown[~differs], "", rows=len(shown))
+    markup = to_html(shown[differs], f"{caption} In all: {tally}. These differ:", rows=len(shown))
+    show_html(f"{markup}<details><summary>The other results</summary>{rest}</details>", caption)

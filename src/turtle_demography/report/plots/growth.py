@@ -33,17 +33,28 @@ def _scatter(axes: Axes, points: pd.DataFrame, values: pd.Series, labels: Labels
     habitats = points.get("habitat", pd.Series("Measured", points.index))
     for index, (name, part) in enumerate(values.groupby(habitats, sort=False)):
         marker = "os^Dv"[index % 5]
-        axes.plot(points["age"][part.index], part, marker, ms=3, color=style.colour(index), label=f" {name}")
+        axes.plot(
+            points["age"][part.index],
+            part,
+            marker,
+            ms=3,
+            color=style.colour(index),
+            label=f" {name}",
+        )
     axes.set(xlabel=labels[0], ylabel=labels[1])
 
 
-def _range_of_animals(axes: Axes, ages: Floats, mean: Floats, a: float, b: float, colour: str) -> None:
+def _range_of_animals(
+    axes: Axes, ages: Floats, mean: Floats, a: float, b: float, colour: str
+) -> None:
     spread = 1.96 * (a * np.abs(mean) + b)
     axes.fill_between(ages, mean - spread, mean + spread, color=colour, alpha=0.15, lw=0)
     axes.plot(ages, mean, color=colour)
 
 
-def fitted_curves(points: pd.DataFrame, fit: GrowthFit | None, labels: Labels = _YEARS_CM) -> Figure:
+def fitted_curves(
+    points: pd.DataFrame, fit: GrowthFit | None, labels: Labels = _YEARS_CM
+) -> Figure:
     """The points, with each habitat's curve and 95% of its animals; the youngest also close up."""
     young = points["age"].max() / 10
     crowded = (points["age"] < young).mean() > 0.4
@@ -86,8 +97,12 @@ def qualities(model: GrowthModel, fit: Fit) -> Figure:
     axes.axvline(1, color=style.colour(0), label=f" {reference} (fixed at 1)")
     for index, (name, draws) in enumerate(zip(others, fit["quality"].T, strict=True), start=1):
         heights, edges = np.histogram(draws, 40, density=True)
-        axes.stairs(heights, edges, fill=True, alpha=0.7, color=style.colour(index), label=f" {name}")
-    axes.set(xlabel="Habitat quality h (relative speed of growth)", ylabel="Density (per unit of h)")
+        axes.stairs(
+            heights, edges, fill=True, alpha=0.7, color=style.colour(index), label=f" {name}"
+        )
+    axes.set(
+        xlabel="Habitat quality h (relative speed of growth)", ylabel="Density (per unit of h)"
+    )
     axes.set_xlim(left=0)
     figure.legend(loc="outside upper right", ncols=5)
     return figure
@@ -140,11 +155,15 @@ def ages_at_lengths(
     ages = horizon * np.linspace(0, 1, 120) ** 2
     for axes, (title, curve) in zip(panels, curves.items(), strict=True):
         _range_of_animals(axes, ages, curve.lengths(ages), a, b, style.BLUE)
-        for length, young, old in zip(lengths, *band_crossings(curve, lengths, a, b, horizon), strict=True):
+        for length, young, old in zip(
+            lengths, *band_crossings(curve, lengths, a, b, horizon), strict=True
+        ):
             end = min(old, horizon)
             axes.plot([young, end], [length, length], "|-", color=style.RED)
             text = f"{length:g} cm: {young:.1f} to {old:.1f} years"
-            place = (end + 1.5, length - 4) if end < horizon / 3 else ((young + end) / 2, length - 17)
+            place = (
+                (end + 1.5, length - 4) if end < horizon / 3 else ((young + end) / 2, length - 17)
+            )
             axes.annotate(text, place, size=8)
         axes.set(title=title, ylabel=_YEARS_CM[1])
     panels[-1].set_xlabel(_YEARS_CM[0])

@@ -67,7 +67,15 @@ def life_cycle(matrix: StageMatrix) -> Figure:
                 backing = {"fc": "white", "ec": "none", "pad": 0.5}
                 middle = start + (end - start) * 0.52 + (0, 0.06)
                 label = f"{part[target, source]:.2g}"
-                axes.text(middle[0], middle[1], label, size=size - 1.5, ha="center", bbox=backing, zorder=5)
+                axes.text(
+                    middle[0],
+                    middle[1],
+                    label,
+                    size=size - 1.5,
+                    ha="center",
+                    bbox=backing,
+                    zorder=5,
+                )
     axes.plot([], [], "-", color=style.INK, label="Survives and moves on (annual probability)")
     axes.plot([], [], ":", color=style.ORANGE, label="Births (female offspring a year)")
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(-spread - 0.8, spread + 1.1))

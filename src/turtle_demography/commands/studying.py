@@ -1,0 +1,120 @@
+"""`turtles calibrate` and `turtles design`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+from pydantic import ValidationError
+
+from turtle_demography import studies
+from turtle_demography.commands.progress import progress_bars
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.files.documents import read_yaml
+from turtle_demography.inference import resolve_engine
+from turtle_demography.output.pages import write_index
+from turtle_demography.output.publishing import publish, staging_folder
+from turtle_demography.report.plots.studies import design_curves, rank_departures
+from turtle_demography.report.writer import ResultsWriter
+
+
+def calibrate(arguments: Namespace) -> int:
+    basis = "simulated: parameters drawn from each program's prior"
+    with _study("calibration", arguments, basis, {"cases": arguments.cases}) as (execution, writer):
+        replicates = studies.calibrate(arguments.cases, arguments.replicates, execution)
+        summary = studies.calibration_summary(replicates)
+        writer.table("estimates", summary, "Coverage, and tests of calibration.", basis)
+        if summary["fits"].any():
+            caption = (
+                "A line for each quantity: the share of ranks below each value, less the uniform "
+                "share. All of a correct case's lines stay in its band at least 95% of the time."
+            )
+            writer.figure("ranks", rank_departures(replicates), caption, basis)
+        failing = list(summary.loc[~summary["passed"], "case"].unique())
+        verdict = (
+            f"NOT CALIBRATED: {', '.join(failing)}." if failing else "Every case is calibrated."
+        )
+        fits = replicates.drop_duplicates(["case", "replicate"])
+        _conclude(writer, "Calibration of the Stan programs", verdict, replicates, fits, basis)
+    return int(bool(failing))
+
+
+def design(arguments: Namespace) -> int:
+    settings = _design_settings(arguments)
+    basis = "simulated: studies with a known survival"
+    with _study("design", arguments, basis, settings.model_dump()) as (execution, writer):
+        fits = studies.simulate_designs(settings, arguments.replicates, execution)
+        summary = studies.design_summary(fits)
+        writer.table("estimates", summary, "Bias, interval width and coverage.", basis)
+        caption = f"Estimates of a survival of {settings.survival:g}, by study design."
+        writer.figure("design", design_curves(summary), caption, basis)
+        _conclude(
+            writer, "Study design", f"{len(summary)} designs were simulated.", fits, fits, basis
+        )
+    return int(not summary["fits"].any())
+
+
+def _design_settings(arguments: Namespace) -> studies.DesignSettings:
+    given = read_yaml(Path(arguments.file)) if arguments.file else {}
+    fields = studies.DesignSettings.model_fields
+    for name, text in arguments.parameter:
+        wants_list = name in fields and isinstance(fields[name].default, list)
+        try:
+            given[name] = yaml.safe_load(f"[{text.strip('[]')}]" if wants_list else text)
+        except yaml.YAMLError:
+            given[name] = text
+    for name in sorted(set(given) - set(fields)):
+        raise InputError(f"A design has no parameter '{name}'. {suggestion(name, fields)}")
+    try:
+        return studies.DesignSettings(**given)
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(
+            f"The parameter {first['loc'][0]} is '{first['input']}'. {first['msg']}."
+        ) from None
+
+
+@contextmanager
+def _study(
+    name: str, arguments: Namespace, basis: str, settings: dict[str, Any]
+) -> Iterator[tuple[studies.Execution, ResultsWriter]]:
+    """Run a study with a progress bar, and publish what it writes if it finishes."""
+    if arguments.seed < 0:
+        raise InputError("The seed cannot be negative.")
+    output_dir = Path(arguments.out or "results").expanduser()
+    engine = resolve_engine(arguments.engine or "auto")
+    with staging_folder(output_dir) as staged, progress_bars(lines=10) as advance:
+        writer = ResultsWriter(Path(staged), name)
+        execution = studies.Execution(
+            arguments.seed,
+            engine,
+            arguments.scheduler,
+            output_dir / ".checkpoints",
+            lambda done, total: advance(name, done / total),
+        )
+        yield execution, writer
+        parameters = settings | {"replicates": arguments.replicates, "quick": False}
+        writer.finish(basis=basis, seed=arguments.seed, engine=engine, parameters=parameters)
+        publish(Path(staged), output_dir / name)
+    print(writer.record["headline"], *writer.record["notes"], sep="\n  ")
+    print(f"Report: {write_index(output_dir).resolve()}")
+
+
+def _conclude(
+    writer: ResultsWriter,
+    title: str,
+    verdict: str,
+    rows: pd.DataFrame,
+    fits: pd.DataFrame,
+    basis: str,
+) -> None:
+    writer.table("replicates", rows, "Every fit.", basis)
+    errors = fits.loc[fits["error"] != "", "error"].value_counts()
+    writer.record["title"] = f"{title} (simulated)"
+    writer.record["headline"] = f"{verdict} {errors.sum()} of {len(fits):,} fits failed."
+    writer.record["notes"] = [
+        f"{count} failed with {error}" for error, count in errors.head(5).items()
+    ]

@@ -1,0 +1,94 @@
+"""Write one results folder: its tables, figures, draws and record."""
+
+import json
+import platform
+import time
+from dataclasses import asdict
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from turtle_demography.inference import Fit
+from turtle_demography.inference.arviz_calls import save_netcdf
+from turtle_demography.output.results import FORMAT_VERSION
+from turtle_demography.output.tables import write_csv
+from turtle_demography.output.vocabulary import RECORD
+from turtle_demography.report import style
+
+_VERSIONED = ("turtle-demography", "stanli", "cmdstanpy", "arviz", "numpy", "scipy", "pandas")
+
+
+class ResultsWriter:
+    """Fills a staging folder. `record` becomes its run.json."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self.folder = folder
+        self._began = time.perf_counter()
+        self.record: dict[str, Any] = {
+            "format_version": FORMAT_VERSION,
+            "notebook": name,
+            "title": name,
+            "order": 100,
+            "species": None,
+            "own_data": False,
+            "headline_check": None,
+            "notes": [],
+            "changed_parameters": [],
+            **{key: {} for key in ("inputs", "diagnostics", "tables", "figures", "findings")},
+        }
+        style.apply_style()
+
+    def path(self, relative: str) -> Path:
+        path = self.folder / relative
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return path
+
+    def table(self, name: str, frame: pd.DataFrame, caption: str, basis: str) -> str:
+        """Returns the full caption. A simulated or assumed table says so in a column."""
+        kind = basis.partition(":")[0]
+        if kind in ("simulated", "assumed") and "basis" not in frame:
+            frame = frame.assign(basis=kind)
+        write_csv(frame, self.path(f"tables/{name}.csv"))
+        caption = f"{_numbered(name)}{caption} {style.provenance(basis)}".strip()
+        self.record["tables"][name] = caption
+        return caption
+
+    def figure(self, name: str, figure: Figure, caption: str, basis: str) -> str:
+        """Returns the full caption."""
+        style.save_figure(figure, basis, self.path(f"figures/{name}"))
+        caption = self.record["figures"][name] = _numbered(name) + caption
+        return caption
+
+    def fit(self, name: str, fit: Fit, basis: str) -> None:
+        kind = basis.partition(":")[0]
+        self.record["diagnostics"][name] = {
+            "program": fit.program,
+            "basis": kind,
+            **fit.settings,
+            **asdict(fit.diagnostics),
+            "passed": fit.diagnostics.passed,
+            "seconds": round(fit.seconds, 2),
+        }
+        save_netcdf(fit.to_arviz(), self.path(f"posterior/{name}.nc"), basis=kind)
+
+    def finish(self, **entries: Any) -> None:
+        """Write run.json. `entries` must give the basis, headline, seed, engine and parameters."""
+        versions = {package: metadata.version(package) for package in _VERSIONED}
+        self.record |= entries | {
+            "versions": {"python": platform.python_version(), **versions},
+            "seconds": round(time.perf_counter() - self._began, 1),
+        }
+        # Strict JSON has no NaN or infinity, which a hopeless fit can give.
+        strict = json.loads(json.dumps(self.record, default=str), parse_constant=lambda _: None)
+        self.path(RECORD).write_text(json.dumps(strict), encoding="utf-8")
+
+
+def _numbered(name: str) -> str:
+    """`Table 1. ` for table_1, `Figure A.2. ` for figure_a2, and nothing for a plain name."""
+    kind, _, number = name.partition("_")
+    if kind not in ("table", "figure") or not number.removeprefix("a").isdigit():
+        return ""
+    return f"{kind.title()} {number.replace('a', 'A.')}. "
