@@ -33,9 +33,10 @@ figures: $(INSTALLED)
 	$(BIN)/turtles reproduce --out build/reference
 	$(BIN)/python scripts/refresh_reference.py build/reference
 
-# Refreshes docs/calibration.md and its figures.
+# Refreshes docs/calibration.md, and the figures of both simulation studies.
 calibrate: $(INSTALLED)
 	$(BIN)/turtles calibrate --out build/calibration
+	$(BIN)/turtles design --out build/calibration
 	$(BIN)/python scripts/refresh_calibration.py build/calibration
 
 benchmark: $(INSTALLED)

@@ -1,7 +1,8 @@
 """Check the values that a user gives to a notebook's parameters."""
 
 import ast
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from types import GenericAlias
 from typing import Any
@@ -64,25 +65,29 @@ def _type_named(node: ast.expr) -> Any:
 
 def _converted(parameter: Parameter, value: Any) -> Any:
     kinds = [kind.strip().partition("[")[0] for kind in parameter.annotation.split("|")]
-    candidates = [str(value) if isinstance(value, Path) else value]
-    if isinstance(value, str):
-        if "None" in kinds and value.lower() in ("", "none", "null"):
-            return None
-        if "list" in kinds and not value.startswith("["):
-            value = f"[{value}]"
-        if kinds[0] != "str":  # text stays text, whatever it looks like
-            try:
-                candidates.insert(0, yaml.safe_load(value))
-            except yaml.YAMLError:
-                candidates.append(value)
+    if "None" in kinds and isinstance(value, str) and value.lower() in ("", "none", "null"):
+        return None
     adapter: TypeAdapter[Any] = TypeAdapter(
         _type_named(ast.parse(parameter.annotation, mode="eval").body),
         config=ConfigDict(allow_inf_nan=False, coerce_numbers_to_str=True),
     )
-    for candidate in candidates:
+    for candidate in _readings(value, kinds):
         try:
             return adapter.validate_python(candidate)
         except ValidationError:
             continue
     wanted = ", or ".join(_WORDS.get(kind, kind) for kind in kinds)
     raise InputError(f"The parameter {parameter.name} is '{value}'. It takes {wanted}.")
+
+
+def _readings(value: Any, kinds: list[str]) -> Iterator[Any]:
+    """What a value may mean, in order of preference. Text stays text, whatever it looks like."""
+    value = str(value) if isinstance(value, Path) else value
+    is_text = kinds[0] == "str" and not ("dict" in kinds and str(value).startswith("{"))
+    if isinstance(value, str) and not is_text:
+        for text in (value, f"[{value}]")[: 1 + ("list" in kinds)]:
+            with suppress(yaml.YAMLError):
+                yield yaml.safe_load(text)
+    yield value
+    if "list" in kinds:
+        yield [value]

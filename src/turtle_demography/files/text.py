@@ -56,13 +56,19 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
             f"The parameter encoding is '{chosen}', which is unknown. Try utf-8, cp1252 or cp932."
         ) from None
     except UnicodeError:
+        if not encoding and b"\x00" in content:
+            raise _not_text(path) from None
         raise InputError(
             f"{path}: the text is not {chosen}. Save it as UTF-8, or set the parameter encoding."
         ) from None
     if _CONTROL_CHARACTER.search(text):
-        raise InputError(f"{path}: this is not a text file. Save it as CSV or .xlsx.")
+        raise _not_text(path)
     # DOS programs end a file with Ctrl-Z.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _not_text(path: Path) -> InputError:
+    return InputError(f"{path}: this is not a text file. Save it as CSV or .xlsx.")
 
 
 def _detect_encoding(content: bytes, path: Path) -> str:

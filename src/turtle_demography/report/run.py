@@ -38,14 +38,15 @@ class Run:
     checks.csv, with an optional detail after a colon. Left out, it is the run's own `basis`.
     """
 
-    def __init__(self, name: str, namespace: Mapping[str, Any], own_data: bool = False) -> None:
-        """`namespace` is the notebook's `globals()`, from which its parameters are read."""
+    def __init__(self, name: str, namespace: dict[str, Any], own_data: bool = False) -> None:
+        """`namespace` is the notebook's `globals()`, whose parameters are checked and converted."""
         self.name = name
         self.paper = not own_data
         self.basis = "user" if own_data else "printed"
         self._notebook = find_notebook(os.environ.get("TURTLE_NOTEBOOK", name))
         given = {key: namespace[key] for key in self._notebook.parameters if key in namespace}
         self._parameters = checked(self._notebook, given)
+        namespace.update(self._parameters)
         self.output_dir = Path(self._parameters["output_dir"]).expanduser()
         self.sampler = self._sampler()
         self.read_options = ReadOptions(

@@ -13,14 +13,18 @@ from turtle_demography.report.plots.common import band
 __all__ = ["extinction_risk", "hindcast", "trajectories"]
 
 
-def trajectories(projections: Mapping[str, Projection]) -> Figure:
+def trajectories(projections: Mapping[str, Projection], log: bool = False) -> Figure:
     """Adult females under each titled projection."""
-    columns = min(2, len(projections))
+    columns = len(projections) if len(projections) <= 3 else 2
     rows = -(-len(projections) // columns)
-    figure, panels = style.panels(rows, columns, height=0.9 + 2.2 * rows)
+    figure, panels = style.panels(rows, columns, height=0.9 + 2.2 * rows, sharey=log)
     for axes, (title, projection) in zip(panels, projections.items(), strict=False):
         band(axes, np.arange(projection.adults.shape[1]), projection.adults, "Median")
-        axes.set(title=title, xlabel="Time (years)", ylabel="Adult females", ylim=(0, None))
+        axes.set(title=title, xlabel="Time (years)", ylabel="Adult females")
+        if log:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(bottom=0)
         style.plain_numbers(axes.yaxis)
     for spare in panels[len(projections) :]:
         spare.remove()

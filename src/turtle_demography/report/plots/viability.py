@@ -34,7 +34,13 @@ def survival_by_stage(estimates: pd.DataFrame) -> Figure:
         axes.grid(axis="x", color="#e8e8e8")
     last = panels[-1]
     for index, origin in enumerate(origins):
-        last.plot([], [], "osD^v"[index % 5], color=style.colour(index), label=origin.capitalize())
+        last.plot(
+            [],
+            [],
+            "osD^v"[index % 5],
+            color=style.colour(index),
+            label=origin[0].upper() + origin[1:],
+        )
     last.plot([], [], "o", color=style.INK, label="Filled: true survival")
     last.plot([], [], "o", color=style.INK, mfc="white", label="Open: apparent")
     last.set_xlabel("Survival (annual probability)")

@@ -122,7 +122,8 @@ def corrected(
         data["mark_width"] = rng.normal(to_come - to_come * np.exp(-growth_rate), sigmas[0])
         data["body_length"] = rng.normal(ratio * data["body_radius"], sigmas[1])
 
-    half_length = rng.uniform(*data["half_length_bounds"], size=populations)
+    shortest, longest = data["half_length_bounds"]
+    half_length = rng.uniform(shortest, longest, populations)
     threshold = -np.log(1 - half_length / max_length) / growth_rate
     gain = (
         lognormal(data["steepness_prior"], populations) * growth_rate * (max_length - half_length)

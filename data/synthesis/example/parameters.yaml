@@ -1,0 +1,1 @@
+population_file: simulated_population.yaml

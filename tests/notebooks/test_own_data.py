@@ -1,0 +1,138 @@
+"""Each notebook on a user's files, by the commands that the docs give."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+from terminal import environment, succeeds, turtles
+
+from turtle_demography.report import open_results
+from turtle_demography.resources import NOTEBOOKS
+
+pytestmark = pytest.mark.slow
+
+DOCS = Path(__file__).parents[2] / "docs"
+# The truth that each example was simulated from.
+EXAMPLES = {
+    "catch-curve-by-age": ("bjorndal2003", "Z_poisson", 0.25),
+    "catch-curve-by-length": ("inoue2024", "survival", np.exp(-0.2)),
+    "mark-recapture": ("braun_mcneill2007", "S[age 2]", 0.8),
+    "growth": ("chevallier2020", "asymptote", 100),
+    "populations": ("roast2023", "bycatch_deaths", 0.3 * (2e6 * 3e-4 + 0.5 * 5e6 * 1e-4)),
+    "synthesis": ("synthesis", "lambda", 1),
+}
+
+
+def estimates(folder):
+    return open_results(folder).table("estimates").set_index("quantity")
+
+
+def run_worked_example(page, folder):
+    commands = re.search(
+        r"## Worked example.*?```sh\n(.*?)```", (DOCS / f"{page}.md").read_text(), re.S
+    )[1]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    result = subprocess.run(
+        ["sh", "-ec", commands],
+        cwd=folder,
+        env=environment(PATH=path),
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("page", EXAMPLES)
+def test_a_worked_example_runs_and_speaks_only_of_its_own_data(page, tmp_path):
+    name, quantity, truth = EXAMPLES[page]
+    run_worked_example(page, tmp_path)
+    folder = tmp_path / "my-study" / "results" / name
+    results, row = open_results(folder), estimates(folder).loc[quantity]
+    assert abs(row.estimate - truth) < 3 * row.se
+    assert not results.failed_fits
+    assert not (folder / "checks.csv").exists()
+    assert results.record["headline"].startswith("SIMULATED")
+    cells = nbformat.read(folder / f"{name}.ipynb", 4).cells
+    shown = " ".join(str(cell.get("outputs", cell.source)) for cell in cells)
+    assert not re.search("loggerhead|leatherback|Azores|Muroto|Boa Vista|Carolina|stderr", shown)
+
+
+def test_the_worked_example_of_study_design_runs(tmp_path):
+    run_worked_example("study-design", tmp_path)
+    assert open_results(tmp_path / "results" / "design").table("estimates").fits.min() > 0
+
+
+def test_plain_papermill_runs_a_notebook_and_publishes_it(write, tmp_path):
+    data = write("Edad;CPUE\n1;0,5\n2;0,25\n3;0,125\n4;0,0625\n", "a=b é.csv")
+    parameters = [
+        "-p",
+        "data_file",
+        data,
+        "-p",
+        "columns",
+        "age=Edad",
+        "-p",
+        "output_dir",
+        tmp_path,
+    ]
+    command = [
+        sys.executable,
+        "-m",
+        "papermill",
+        NOTEBOOKS / "bjorndal2003.ipynb",
+        tmp_path / "out.ipynb",
+    ]
+    subprocess.run([*command, *parameters], env=environment(), capture_output=True, check=True)
+    assert estimates(tmp_path / "bjorndal2003").estimate["Z_regression"] == pytest.approx(np.log(2))
+    assert (tmp_path / "index.html").exists()
+
+
+def test_synthesis_says_how_to_make_missing_results(tmp_path):
+    assert (
+        "turtles reproduce bjorndal2003"
+        in succeeds("reproduce", "synthesis", "--quick", "--out", tmp_path).stdout
+    )
+
+
+def test_lengths_without_growth_are_refused_not_given_a_loggerheads(write, tmp_path):
+    result = turtles(
+        "run", "inoue2024", "-p", "data_file", write("SCL\n70\n71\n"), "--out", tmp_path / "out"
+    )
+    assert (result.returncode, result.stderr.count("\n")) == (1, 1)
+    assert "need a growth curve" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "quantity", "expected"),
+    [
+        (
+            "bjorndal2003",
+            {"data_file": "BrookTroutTH.csv", "first_age": 2, "last_age": 6},
+            "Z_chapman_robson",
+            (0.7018264, 0.1153428),
+        ),
+        (
+            "braun_mcneill2007",
+            {"data_file": "dipper.inp", "models": "Phi(.) p(.)", "c_hat": 1},
+            "Phi",
+            (0.560243, 0.025133),
+        ),
+        ("chevallier2020", {"data_file": "GrowthData3.csv"}, "fabens_rate", (0.309166,)),
+        ("roast2023", {"matrix_file": "crouse1987_matrix.csv"}, "lambda", (0.945031,)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_notebooks_agree_with_the_peers_on_their_files(
+    outside, tmp_path, name, parameters, quantity, expected
+):
+    flags = [each for key, value in parameters.items() for each in ("-p", key, value)]
+    succeeds("run", name, *flags, "--quick", "--out", tmp_path, cwd=outside / "peers")
+    assert tuple(estimates(tmp_path / name).loc[quantity].iloc[: len(expected)]) == pytest.approx(
+        expected, abs=2e-6
+    )

@@ -1,0 +1,117 @@
+"""The papers, rerun in full. `pinned/` holds every check's status and value, differences too."""
+
+import os
+import re
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from terminal import succeeds
+
+from turtle_demography.readers import read_population
+from turtle_demography.report import open_results
+from turtle_demography.report.checks import UNEXPLAINED
+from turtle_demography.resources import DATA
+
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("reproduction")]
+
+NUMBERED = {
+    "bjorndal2003": ("1 2", "1 2"),
+    "braun_mcneill2007": ("1 2", "1"),
+    "chevallier2020": ("1 2", "1 2 3 4 5 6 7"),
+    "roast2023": ("1 2 3", "1 2 3 4"),
+    "inoue2024": ("1 2 3 a1", "1 2 3 4 a1 a2 a3 a4 a5 a6 a7 a8 a9"),
+}
+NEED_OUTSIDE_DATA = ["chevallier2020", "inoue2024"]
+
+
+@pytest.fixture(scope="module")
+def fresh(tmp_path_factory):
+    """What a clone gives with no outside data. CI has made it already."""
+    if os.environ.get("TURTLE_REPRODUCED"):
+        return Path(os.environ["TURTLE_REPRODUCED"]).resolve()
+    folder = tmp_path_factory.mktemp("fresh")
+    succeeds("reproduce", "--out", folder, "--engine", "stanli")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def with_data(tmp_path_factory, outside):
+    folder = tmp_path_factory.mktemp("with_data")
+    succeeds(
+        "reproduce", *NEED_OUTSIDE_DATA, "--out", folder, "--data", outside, "--engine", "stanli"
+    )
+    return folder
+
+
+def assert_as_pinned(request, folder):
+    pinned = pd.read_csv(
+        request.path.parent / "pinned" / f"{folder.name}.csv", dtype=str, keep_default_na=False
+    )
+    checks = open_results(folder).checks()
+    assert checks.id.tolist() == pinned.id.tolist()
+    for now, then in zip(checks.itertuples(), pinned.itertuples(), strict=True):
+        assert now.note != UNEXPLAINED
+        assert now.status == "match" or now.note
+        # Another processor gives other draws, which can tip a result that lies on its tolerance.
+        assert now.status in then.status.split("|"), now.id
+        if now.tolerance and now.reproduced != then.reproduced:
+            assert float(now.reproduced) == pytest.approx(
+                float(then.reproduced), abs=2 * float(now.tolerance)
+            ), now.id
+
+
+@pytest.mark.parametrize("name", [name for name in NUMBERED if name not in NEED_OUTSIDE_DATA])
+def test_results_of_committed_data_are_as_pinned(request, fresh, name):
+    assert_as_pinned(request, fresh / name)
+
+
+@pytest.mark.parametrize("name", NEED_OUTSIDE_DATA)
+def test_results_of_outside_data_are_as_pinned(request, with_data, name):
+    assert_as_pinned(request, with_data / name)
+
+
+@pytest.mark.parametrize("name", NUMBERED)
+def test_every_numbered_table_and_figure_exists(fresh, name):
+    tables, figures = (numbers.split() for numbers in NUMBERED[name])
+    wanted = {f"tables/table_{n}.csv" for n in tables} | {
+        f"figures/figure_{n}.{kind}" for n in figures for kind in ("png", "pdf")
+    }
+    assert wanted | {"tables/estimates.csv", f"{name}.html"} <= set(
+        open_results(fresh / name).record["files"]
+    )
+
+
+def test_stand_ins_say_so_and_never_match(fresh):
+    inoue = open_results(fresh / "inoue2024")
+    assert set(inoue.checks().status) == {"no_data"}
+    assert "SIMULATED" in inoue.record["headline"]
+    assert "turtles fetch" in inoue.record["notes"][0]
+    for name in NEED_OUTSIDE_DATA:
+        assert set(open_results(fresh / name).table("estimates").basis) == {"simulated"}
+    assert "SIMULATED stand-in" in set(open_results(fresh / "synthesis").table("survival").origin)
+
+
+def test_every_page_works_offline(fresh):
+    for page in fresh.rglob("*.html"):
+        text = page.read_text(encoding="utf-8")
+        assert "<script" not in text
+        assert "stderr" not in text
+        for link in re.findall(r'(?:src|href)="(?!data:|#)([^"]+)"', text):
+            assert (page.parent / link).is_file(), (page, link)
+
+
+def test_boa_vistas_file_holds_the_fecundities_that_the_notebook_solves_for(fresh):
+    solved = open_results(fresh / "roast2023").table("rates").set_index("rate").value
+    stored = read_population(DATA / "roast2023" / "boa_vista.yaml").values
+    assert stored == pytest.approx(solved.to_dict(), rel=1e-6)
+
+
+def test_the_same_seed_gives_the_same_tables(fresh, tmp_path):
+    succeeds("reproduce", "bjorndal2003", "--out", tmp_path, "--engine", "stanli")
+    first, second = (
+        open_results(folder / "bjorndal2003").record["files"] for folder in (fresh, tmp_path)
+    )
+    tables = [name for name in first if name.endswith(".csv")]
+    assert len(tables) > 5
+    assert [first[name] for name in tables] == [second[name] for name in tables]
