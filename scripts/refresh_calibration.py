@@ -26,7 +26,8 @@ def refresh(folder: Path) -> None:
         passed=("passed", lambda each: "yes" if each.all() else "NO"),
     )
     record = results.record
-    opening = f"{record['headline']} Seed {record['seed']}, engine {record['engine']}, {len(summary)} quantities."
+    settings = f"Seed {record['seed']}, engine {record['engine']}, {len(summary)} quantities."
+    opening = f"{record['headline']} {settings}"
     table = markdown_table(
         by_case.reset_index().rename(columns=lambda name: name.replace("_", " "))
     )

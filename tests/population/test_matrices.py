@@ -118,6 +118,7 @@ def test_a_matrix_that_is_not_a_life_cycle_names_the_stage(entries, message):
     [
         "Title\n;a;b;c\na;0;0;9\nb;0,5;0,6;0\nc;0;0,1;0,8\n",
         "stage,c,a,b\na,9,,\nb,,.5,.6\nc,.8,,.1\n",
+        ",1,2,3,note\n1,0,0,9,x\n2,.5,.6,0\n3,0,.1,.8\n",
         '"a","b","c"\n"a",0,0,9\n"b",.5,.6,0\n"c",0,.1,.8\n',
     ],
 )

@@ -25,6 +25,10 @@ def test_an_age_with_no_row_of_counts_is_not_a_zero(write):
 def test_counts_under_an_unknown_name_are_not_read_as_single_animals(write):
     with pytest.raises(InputError, match="no column 'count'"):
         read_age_distribution(write("age,turtles\n1,9\n2,5\n3,2\n"))
+    with pytest.raises(InputError, match="no column 'count'"):
+        read_length_classes(write("SCL,turtles\n60,9\n65,5\n70,2\n"))
+    with pytest.warns(AnalysisWarning, match="each row is one animal. Not used: turtles"):
+        read_age_distribution(write("age,turtles\n1,9\n1,5\n3,2\n"))
 
 
 def test_lengths_are_aged_by_a_key(write):
@@ -35,7 +39,7 @@ def test_lengths_are_aged_by_a_key(write):
 
 
 def test_millimetres_are_noticed(write):
-    path = write("SCL\n705\n712\n719\n")
+    path = write("SCL\n705\n712\n718\n")
     with pytest.raises(InputError, match=r"row 2.*looks like mm.*length_unit"):
         read_length_classes(path)
     classes = read_length_classes(path, options=ReadOptions(length_unit="mm"))

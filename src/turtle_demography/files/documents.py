@@ -27,8 +27,9 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> dict[str, Any]:
     """The file's mapping, less its `format_version`. A file without one is version 1."""
+    text = read_text(path).replace("\u00a0", " ")  # pasted text brings no-break spaces
     try:
-        document = yaml.load(read_text(path), _Loader)
+        document = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(f"{path}{line}: {error.problem}. Correct the YAML there.") from None
@@ -37,7 +38,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
     if not isinstance(document, dict | None):
         raise InputError(f"{path}: expected lines of the form `name: value`.")
     values = {str(name): value for name, value in (document or {}).items()}
-    if (version := values.pop("format_version", FORMAT_VERSION)) != FORMAT_VERSION:
+    if str(version := values.pop("format_version", FORMAT_VERSION)) != str(FORMAT_VERSION):
         raise InputError(
             f"{path}: its format_version is {version}, and this release reads {FORMAT_VERSION}. "
             "Upgrade turtle-demography."

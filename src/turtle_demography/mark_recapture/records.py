@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, warn
 from turtle_demography.mark_recapture.histories import (
     FOUND_DEAD,
     MAX_GROUPS,
@@ -62,6 +62,8 @@ def histories_from_records(
 ) -> Rebuilt:
     """`records` has `animal` and `date`, and may have `dead`, `species`, `gear`, `latitude`,
     `longitude` and `group`. Its index numbers the rows for error messages."""
+    if "dead" not in records and not live_only:
+        warn("The records have no column 'status', so no animal is taken to have been found dead.")
     records = records.sort_values("date", kind="stable")
     animal, day = records["animal"], records["date"]
     use = pd.Series("", index=records.index, dtype=object)

@@ -8,7 +8,8 @@ from turtle_demography.readers.fisheries import read_nests, read_observer_log, r
 from turtle_demography.readers.growth import is_remeasured, read_lengths_at_age, read_remeasurements
 from turtle_demography.readers.lengths import read_humeri, read_length_classes
 from turtle_demography.readers.mark_files import is_inp, read_inp
-from turtle_demography.readers.populations import read_matrix, read_population
+from turtle_demography.readers.matrices import read_matrix
+from turtle_demography.readers.populations import read_population
 from turtle_demography.readers.table import Table, read_table
 
 __all__ = [

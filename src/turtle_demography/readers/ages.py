@@ -10,7 +10,7 @@ from turtle_demography.catch_curve import ages_from_lengths
 from turtle_demography.errors import InputError, warn
 from turtle_demography.files.options import ReadOptions
 from turtle_demography.readers.columns import AGE, COUNT, LENGTH, Column
-from turtle_demography.readers.table import read_table, row_list
+from turtle_demography.readers.table import counts_or_ones, read_table, row_list
 from turtle_demography.readers.units import in_centimetres, in_years
 
 MAX_AGE = 500
@@ -49,7 +49,6 @@ def read_age_distribution(
         optional[1] = Column("length", "text", required=False, missing="keep")
     table = read_table(path, optional if key_file is None else [LENGTH, optional[2]], options)
     frame = table.frame
-    counts = frame.get("count", pd.Series(1.0, index=frame.index))
 
     if key_file is not None:
         lengths = in_centimetres(table, "length", options)
@@ -73,12 +72,7 @@ def read_age_distribution(
             "'age=Edad', or, for lengths, give a key with the parameter key_file."
         )
 
-    tally = counts.groupby(ages).sum()
+    tally = counts_or_ones(table, "length" if key_file else "age").groupby(ages).sum()
     if key_file is not None or "count" not in frame:
         tally = tally.reindex(np.arange(tally.index.min(), tally.index.max() + 1), fill_value=0)
-    if "count" not in frame and key_file is None and tally.max() == 1:
-        raise InputError(
-            f"{path}: there is no column 'count', and no age occurs twice. Name the column of "
-            "counts with the parameter columns, as in 'count=Turtles'."
-        )
     return pd.DataFrame({"age": tally.index.to_numpy(float), "count": tally.to_numpy(float)})

@@ -20,6 +20,7 @@ _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale?s?|sum[ame]*|gesamt|合計
 class Layout:
     positions: Mapping[str, int]
     headers: Mapping[str, str]
+    unused: tuple[str, ...]
     body: list[Row]
 
     def cells(self, column: str) -> list[Cell]:
@@ -52,7 +53,10 @@ def find_layout(path: Path, grid: Grid, columns: Sequence[Column], options: Read
     body = _data_rows(path, grid, header_index, options)
     if not body:
         raise InputError(f"{path}, row {header_row}: there are no rows of data below the header.")
-    return Layout(positions, {name: headers[i] for name, i in positions.items()}, body)
+    unused = tuple(
+        header for i, header in enumerate(headers) if header and i not in positions.values()
+    )
+    return Layout(positions, {name: headers[i] for name, i in positions.items()}, unused, body)
 
 
 def _listed(headers: Sequence[str]) -> str:

@@ -10,7 +10,7 @@ from turtle_demography.catch_curve import Humeri, LengthClasses, length_classes
 from turtle_demography.errors import InputError, warn
 from turtle_demography.files.options import ReadOptions
 from turtle_demography.readers.columns import COUNT, LENGTH, Column
-from turtle_demography.readers.table import read_table, row_list
+from turtle_demography.readers.table import counts_or_ones, read_table, row_list
 from turtle_demography.readers.units import in_centimetres
 
 _POPULATION = Column("population", "text", required=False, missing="error")
@@ -36,7 +36,8 @@ def read_length_classes(
     if "count" not in frame:
         if (zero := lengths == 0).any():
             warn(f"{table.path.name}: left out {row_list(lengths.index[zero])}, of length zero.")
-        return length_classes(lengths, ~zero, frame.get("population"), class_width or 1.0)
+        counts = counts_or_ones(table, "length") * ~zero
+        return length_classes(lengths, counts, frame.get("population"), class_width or 1.0)
     spacing = _even_spacing(lengths.to_numpy())
     if spacing is None and class_width is None:
         raise InputError(

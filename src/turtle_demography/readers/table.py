@@ -23,11 +23,13 @@ class Table:
     """The wanted columns under the reader's names, indexed by row number in the file.
 
     `headers` gives the file's own name for each column. An absent optional column is in neither.
+    `unused` are the file's other columns.
     """
 
     path: Path
     frame: pd.DataFrame
     headers: Mapping[str, str]
+    unused: tuple[str, ...] = ()
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         """An error that names the file, row and column. `problem` ends with the remedy."""
@@ -52,7 +54,7 @@ def read_table(
     present = [column for column in columns if column.name in layout.positions]
     cells = {column.name: layout.cells(column.name) for column in present}
     rows = pd.Index([number for number, _ in layout.body], name="row")
-    table = Table(path, pd.DataFrame(index=rows), layout.headers)
+    table = Table(path, pd.DataFrame(index=rows), layout.headers, layout.unused)
 
     numeric = [cells[column.name] for column in present if column.kind in ("number", "integer")]
     decimal = options.decimal or detect_decimal_mark(cell for each in numeric for cell in each)
@@ -73,6 +75,27 @@ def read_table(
         warn(f"{path.name}: row {rows[-1]} is a totals row and was left out.")
         table = replace(table, frame=table.frame.iloc[:-1])
     return _validated(table, present)
+
+
+def counts_or_ones(table: Table, classes: str) -> pd.Series:
+    """The `count` of each row; without that column, one, unless the rows look like classes."""
+    frame = table.frame
+    if "count" in frame:
+        return frame["count"]
+    steps = np.diff(frame[classes]).round(6)
+    if steps.size >= 2 and steps[0] != 0 and (steps == steps[0]).all():
+        raise InputError(
+            f"{table.path}: there is no column 'count', but '{table.headers[classes]}' runs in "
+            "even steps, like classes. Name the counts with the parameter columns, as in "
+            "'count=Turtles'."
+        )
+    if table.unused:
+        others = ", ".join(table.unused[:8])
+        warn(
+            f"{table.path.name} has no column of counts, so each row is one animal. Not used: "
+            f"{others}."
+        )
+    return pd.Series(1.0, index=frame.index)
 
 
 def has_columns(

@@ -34,7 +34,7 @@ _show_other_warning = warnings.showwarning
 class Run:
     """One run of a notebook. Nothing replaces earlier results until `finish`.
 
-    A `basis` says what a table or figure was made from: `user`, or one of the bases of
+    A `basis` says what a table or figure was made from: `user`, `mixed`, or one of the bases of
     checks.csv, with an optional detail after a colon. Left out, it is the run's own `basis`.
     """
 

@@ -65,7 +65,7 @@ def whole_numbers(axis: Axis) -> None:
 def provenance(basis: str) -> str:
     """The line that says what a table or figure was made from."""
     kind, _, detail = basis.partition(":")
-    source = {**BASES, "user": "your data"}[kind]
+    source = {**BASES, "user": "your data", "mixed": "several sources"}[kind]
     if kind in ("simulated", "assumed"):
         source = source.upper()
     return f"Made from {source}{':' * bool(detail)}{detail}."

@@ -1,0 +1,152 @@
+"""What is measured. Each case takes a size, 1 or 10, sets up, and returns the work to be timed.
+
+Work that samples returns its fit and the name of its main quantity. Data are simulated, except
+that the Barker cases repeat the study of data/braun_mcneill2007.
+"""
+
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from turtle_demography import catch_curve, growth, mark_recapture, population, readers
+from turtle_demography.files.documents import read_yaml
+from turtle_demography.inference import Fit, Sampler
+from turtle_demography.inference.arviz_calls import bulk_ess
+from turtle_demography.resources import DATA
+
+Work = Callable[[], object]
+
+SAMPLER = Sampler("stanli")
+GROWTH = read_yaml(DATA / "chevallier2020" / "settings.yaml")
+TOP_MODEL = read_yaml(DATA / "braun_mcneill2007" / "settings.yaml")["models"][0]
+LIFE = catch_curve.LifeHistory(0.19, 104, 0.04, 0.7, 28)
+PRIORS = catch_curve.GrowthPriors(104, 3.7, 0.04, 0.004)
+rng = np.random.default_rng(1)
+
+
+def effective_draws(fit: Fit, name: str) -> float:
+    draws = fit.draws[name]
+    return bulk_ess(draws.reshape(*draws.shape[:2], -1)[..., -1])
+
+
+def sobol(size: int) -> Work:
+    design = GROWTH["sobol"]
+    arguments = design["ranges"], design["ages"], design["lengths"], 120, design["samples"] * size
+    return lambda: growth.growth_sensitivity(*arguments, rng)
+
+
+def projection(size: int, scenario: str = "current") -> Work:
+    life = readers.read_population(DATA / "roast2023" / "boa_vista.yaml")
+    options = {"runs": 5000 * size, "productivity": rng.lognormal(0, 0.2, 20)}
+    return lambda: population.project(life, rng, life.scenarios[scenario], **options)
+
+
+def tagged(size: int) -> mark_recapture.Histories:
+    histories = readers.read_inp(DATA / "braun_mcneill2007" / "histories.inp")
+    return replace(histories, frequency=histories.frequency * size)
+
+
+def barker_fit(size: int) -> Work:
+    histories = tagged(size)
+    return lambda: mark_recapture.fit_barker(histories, TOP_MODEL, engine="stanli")
+
+
+def barker_bootstrap(size: int) -> Work:
+    fit = mark_recapture.fit_barker(tagged(size), TOP_MODEL, engine="stanli")
+    return lambda: mark_recapture.bootstrap(fit, 1000, rng, "stanli")
+
+
+def reading(size: int) -> Work:
+    rows = 20_000 * size
+    days = pd.Timestamp("2000-01-01") + pd.to_timedelta(rng.integers(3000, size=rows), "D")
+    records = pd.DataFrame({"tag": rng.integers(rows // 3, size=rows), "date": days, "gear": "net"})
+    folder = tempfile.TemporaryDirectory()
+    records.to_csv(Path(folder.name, "records.csv"), index=False)
+    rules = mark_recapture.StudyRules("06-01", "08-31")
+    return lambda: mark_recapture.histories_from_records(
+        readers.read_captures(Path(folder.name, "records.csv")), rules
+    )
+
+
+def stan_catch_curve(size: int) -> Work:
+    ages = np.linspace(2, 12, 11 * size)
+    counts = rng.poisson(290 * np.exp(-0.1 * (ages - 2) - 0.35 * np.maximum(ages - 6, 0)))
+    return lambda: (catch_curve.fit_age_model(ages, counts, SAMPLER, pivot_age=6), "survival")
+
+
+def humeri(size: int) -> catch_curve.Humeri:
+    return catch_curve.simulate_humeri(19.6, 0.04, 5.36, (0.14, 4), (654 * size, 85 * size), rng)
+
+
+def stan_humerus_growth(size: int) -> Work:
+    data = humeri(size)
+    return lambda: (catch_curve.fit_humerus_growth(data, SAMPLER), "growth_rate")
+
+
+def stan_length_radius(size: int) -> Work:
+    data = humeri(size)
+    return lambda: (catch_curve.fit_length_radius(data, SAMPLER), "ratio")
+
+
+def lengths(size: int) -> catch_curve.LengthClasses:
+    return catch_curve.length_classes(catch_curve.simulate_lengths(LIFE, 1391 * size, rng))
+
+
+def stan_length_catch_curve(size: int) -> Work:
+    classes, limit = lengths(size), {"size_limit": 1e5 * size}
+    return lambda: (
+        catch_curve.fit_immigration_curve(classes, PRIORS, SAMPLER, **limit),
+        "survival_rate",
+    )
+
+
+def stan_length_survival(size: int) -> Work:
+    classes = lengths(size)
+    return lambda: (catch_curve.fit_length_survival(classes, PRIORS, SAMPLER), "survival")
+
+
+def stan_barker(size: int) -> Work:
+    histories = tagged(size)
+    design = mark_recapture.build_design(mark_recapture.parse_model(TOP_MODEL), histories)
+    return lambda: (mark_recapture.sample_barker(histories, design, SAMPLER), "survival")
+
+
+def stan_bycatch(size: int) -> Work:
+    strata = pd.read_csv(
+        DATA / "roast2023" / "simulated_strata.csv", skiprows=1, index_col="stratum"
+    )
+    sets = population.simulate_sets(strata.assign(sets=strata.sets * size), rng)
+    return lambda: (population.fit_bycatch(sets, strata, SAMPLER), "rate")
+
+
+def stan_growth(size: int) -> Work:
+    curve = growth.Curve(3.6, 20, 6.3, 30, 105, -15)
+    habitats = {
+        "captive": {"points": 85 * size, "youngest": 0.01, "oldest": 2, "quality": 1},
+        "wild": {"points": 55 * size, "youngest": 2, "oldest": 45, "quality": 0.4},
+    }
+    points = growth.simulate_lengths_at_age(curve, 0.03, 0.01, habitats, rng)
+    model = growth.GrowthModel(points, "indeterminate_gompertz", "one", start=6.3, bounded=True)
+    return lambda: (growth.sample_growth(model, SAMPLER), "rate")
+
+
+CASES: dict[str, Callable[[int], Work]] = {
+    "Sobol design (base samples)": sobol,
+    "Projection, current scenario (runs)": projection,
+    "Projection, linked to productivity (runs)": lambda size: projection(size, "productivity"),
+    "Barker fit, 4 starts (animals)": barker_fit,
+    "Barker bootstrap, 1,000 refits (animals)": barker_bootstrap,
+    "Records to histories (20,000 rows)": reading,
+    "catch_curve.stan (age classes)": stan_catch_curve,
+    "humerus_growth.stan (marks)": stan_humerus_growth,
+    "length_radius.stan (humeri)": stan_length_radius,
+    "length_catch_curve.stan, Sr (animals)": stan_length_catch_curve,
+    "length_survival.stan (animals)": stan_length_survival,
+    "barker.stan (animals)": stan_barker,
+    "bycatch.stan (sets)": stan_bycatch,
+    "growth.stan, indeterminate (points)": stan_growth,
+}

@@ -1,0 +1,89 @@
+"""Stage matrices."""
+
+from pathlib import Path
+
+import numpy as np
+
+from turtle_demography.errors import InputError, warn
+from turtle_demography.files.options import ReadOptions
+from turtle_demography.population import StageMatrix, split_matrix
+from turtle_demography.population.specification import MAX_STAGES
+from turtle_demography.readers.cells import CellError, as_text
+from turtle_demography.readers.grid import Cell, Row, read_grid
+from turtle_demography.readers.numbers import detect_decimal_mark, looks_numeric, parse_numbers
+
+_MOST_TITLE_ROWS = 20
+_WRITTEN_ZEROS = ("", "-", ".", "–", "—")
+
+
+def read_matrix(path: str | Path, options: ReadOptions | None = None) -> StageMatrix:
+    """A square table with stage names in its header and first column. Empty cells are zero."""
+    path, options = Path(path).expanduser(), options or ReadOptions()
+    grid = read_grid(path, options)
+    (header_row, header), body = _header_and_body(path, grid.rows)
+    names = [_name(cell) for cell in header]
+    width = max(len(cells) for _, cells in body)
+    if width == len(names) + 1 and all(cells[0] != "" for _, cells in body):
+        names.insert(0, "")  # R writes no name above the row names
+    table = [cells + [""] * (max(width, len(names)) - len(cells)) for _, cells in body]
+    names += [""] * (width - len(names))
+
+    def names_stages(column: int) -> int:
+        return len({_name(row[column]) for row in table} & set(names) - {""})
+
+    labels = max(range(len(names)), key=names_stages)
+    stages = [as_text(row[labels]) for row in table]
+    # The corner may repeat a stage's name, but its column holds the labels.
+    names[labels] = ""
+    for (number, _), stage in zip(body, stages, strict=True):
+        if not stage or names.count(_name(stage)) != 1 or stages.count(stage) != 1:
+            raise InputError(
+                f"{path}, row {number}: stage '{stage}' must be named once in the header (row "
+                f"{header_row}) and once in the first column. Correct one of them."
+            )
+    columns = [names.index(_name(stage)) for stage in stages]
+    for spare in set(range(len(names))) - {labels, *columns}:
+        if any(looks_numeric(row[spare]) for row in table):
+            raise InputError(
+                f"{path}, row {header_row}: column {spare + 1} ('{names[spare]}') holds numbers, "
+                "but no row is of that stage. Add the row, or remove the column."
+            )
+
+    cells = [row[column] for row in table for column in columns]
+    try:
+        decimal = options.decimal or detect_decimal_mark(cells)
+        entries = parse_numbers(cells, decimal, point_is_decimal=grid.delimiter != ";")
+        for position in np.flatnonzero(np.isnan(entries)):
+            if cells[position] not in _WRITTEN_ZEROS:
+                raise CellError(int(position), "the entry is missing. Give a number, or 0.")
+    except CellError as error:
+        row, column = divmod(error.position, len(stages))
+        raise InputError(
+            f"{path}, row {body[row][0]}, column '{stages[column]}': {error}"
+        ) from None
+    if empty := int(np.isnan(entries).sum()):
+        warn(f"{path.name}: {empty} empty entries were read as zero.")
+    try:
+        return split_matrix(np.nan_to_num(entries).reshape(len(stages), -1), stages)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _name(cell: Cell) -> str:
+    return " ".join(as_text(cell).casefold().split())
+
+
+def _header_and_body(path: Path, rows: list[Row]) -> tuple[Row, list[Row]]:
+    """The header is the first row that names most of the rows below it."""
+    for index, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
+        body = rows[index + 1 :]
+        if len(body) > MAX_STAGES:
+            continue
+        below = {_name(cell) for _, row in body for cell in row}
+        if len({_name(cell) for cell in cells} & below - {""}) * 2 >= len(body) > 0:
+            return rows[index], body
+    if len(rows) > MAX_STAGES:
+        raise InputError(f"{path}: there are {len(rows):,} rows; the limit is {MAX_STAGES} stages.")
+    raise InputError(
+        f"{path}: no header names the stages. Name them there and in the first column."
+    )
