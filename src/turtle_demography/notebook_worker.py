@@ -1,5 +1,6 @@
 """Execute one notebook into a staging folder. Takes a job on stdin; reports on stdout."""
 
+import gc
 import json
 import os
 import sys
@@ -7,6 +8,9 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+# Importing large libraries makes many objects and little garbage, so collect less often.
+_GC_THRESHOLD = 100_000
+gc.set_threshold(_GC_THRESHOLD)
 # jsonschema would build this optional grammar on import, which takes seconds and goes unused.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
@@ -39,6 +43,9 @@ def _execute(source: Path, parameters: dict[str, Any], sockets: Path) -> Any:
         parameters,
         kernel_name="python3",
         kernel_manager_class=OwnInterpreter,
+        extra_arguments=[
+            f"--IPKernelApp.exec_lines=__import__('gc').set_threshold({_GC_THRESHOLD})"
+        ],
         shutdown_kernel="immediate",
         progress_bar=False,
         on_cell_start=lambda cell, cell_index: _report(done=cell_index / (len(notebook.cells) + 2)),

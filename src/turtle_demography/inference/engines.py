@@ -1,5 +1,6 @@
 """Choose a Stan engine. Neither is imported until it is wanted."""
 
+import os
 import warnings
 from pathlib import Path
 
@@ -13,8 +14,10 @@ def resolve_engine(engine: str = "auto") -> str:
     """`cmdstan` or `stanli`. `auto` is CmdStan wherever it is installed."""
     if engine not in ENGINES:
         raise InputError(f"There is no engine '{engine}'. {suggestion(engine, ENGINES)}")
-    if engine == "stanli":
-        return engine
+    # These are the two places where cmdstanpy looks, and it is slow to import.
+    may_have_cmdstan = os.environ.get("CMDSTAN") or Path("~/.cmdstan").expanduser().is_dir()
+    if engine == "stanli" or (engine == "auto" and not may_have_cmdstan):
+        return "stanli"
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "IProgress not found")  # its progress bars are not used
         from turtle_demography.inference.cmdstan_engine import is_installed

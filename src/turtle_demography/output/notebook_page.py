@@ -5,7 +5,8 @@ import re
 from typing import Any
 
 from latex2mathml.converter import convert
-from nbconvert import HTMLExporter
+from nbconvert import HTMLExporter, TemplateExporter
+from nbconvert.filters import DataTypeFilter, Highlight2HTML
 from pygments.formatters import HtmlFormatter
 
 from turtle_demography.output.templating import render
@@ -34,7 +35,12 @@ def notebook_page(notebook: Any, title: str) -> str:
         exclude_input_prompt=True,
         exclude_output_prompt=True,
     )
-    body, _ = exporter.from_notebook_node(notebook)
+    exporter.register_filter(
+        "highlight_code", Highlight2HTML(pygments_lexer="python", parent=exporter)
+    )
+    exporter.register_filter("filter_data_type", DataTypeFilter(parent=exporter))
+    # HTMLExporter's own method would parse the whole page again, which doubles the time.
+    body, _ = TemplateExporter.from_notebook_node(exporter, notebook)
     body = _PLACEHOLDER.sub(lambda match: equations[int(match[1])], body)
     code_style = HtmlFormatter().get_style_defs(".highlight")
     return render("notebook.html", title=title, body=body, code_style=code_style)

@@ -43,7 +43,12 @@ def run_notebooks(
     given = {**(parameters or {}), "output_dir": str(output_dir)}
     values = {name: checked(notebook, given) for name, notebook in chosen.items()}
 
-    waiting = sorted(chosen.values(), key=lambda notebook: -notebook.cost)
+    def work_behind(notebook: Notebook) -> float:
+        return notebook.cost + sum(
+            each.cost for each in chosen.values() if notebook.name in each.needs
+        )
+
+    waiting = sorted(chosen.values(), key=work_behind, reverse=True)
     running: dict[str, tuple[Path, int]] = {}
     ended: queue.Queue[tuple[str, str | None]] = queue.Queue()
     outcomes: dict[str, Outcome] = {}
