@@ -22,7 +22,9 @@ def notebook_page(notebook: Any, title: str) -> str:
         block, inline = match.groups()
         if not (block or inline):
             return match[0]  # code
-        equations.append(convert(block or inline, display="block" if block else "inline"))
+        # A raised prime all but vanishes in a browser that has no mathematical font.
+        latex = (block or inline).replace("'", r"\text{′}")
+        equations.append(convert(latex, display="block" if block else "inline"))
         return f"EQUATION{len(equations) - 1}HERE"
 
     notebook = copy.deepcopy(notebook)
