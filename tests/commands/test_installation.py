@@ -53,6 +53,7 @@ def test_an_installed_copy_needs_no_checkout(tmp_path, source):
     (next(home.glob("lib/*/site-packages")) / "dependencies.pth").write_text(
         sysconfig.get_path("purelib")
     )
+    (home / "share").symlink_to(Path(sys.prefix, "share"))  # nbconvert's templates
 
     where = run(
         home / "bin/python",

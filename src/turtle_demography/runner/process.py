@@ -68,7 +68,9 @@ class NotebookProcess:
         finally:
             if self._process.wait() and not error:
                 self._log.seek(0)
-                lines = self._log.read().decode(errors="replace").strip().splitlines()
+                log = self._log.read().decode(errors="replace")
+                # A traceback's last unindented line names the error.
+                lines = [line for line in log.splitlines() if line[:1].strip()]
                 error = f"The kernel stopped: {lines[-1] if lines else 'no cause was given'}"
             self._process.stdout.close()
             self._log.close()
