@@ -12,6 +12,8 @@ data {
   array[P, K] int<lower=0> count;
   int<lower=1> parts;                  // cells in each class, for the integral
   vector[K * parts + 1] edges;         // cm
+  int<lower=0> E;                      // empty cells above the classes, or 0 if the sample was cut there
+  vector[E] empty_edges;
   real reference_length;               // on the descending limb
   real least_max_length;
 
@@ -41,14 +43,16 @@ transformed data {
   int joint = N_marks > 0;
   int pooled = P > 1;
   int varying = G > 0;
+  vector[K * parts + 1 + E] all_edges = append_row(edges, empty_edges);
   vector[6] marks = line_sums(mark_radius, mark_width);
   vector[6] bodies = line_sums(body_radius, body_length);
   real softness = fmin(max_length_prior[2] / 3, least_max_length / 50);
   // The log asymptote that puts an animal of each age on each class edge.
-  matrix[K + 1, G] log_asymptote;
+  matrix[K + 2, G] log_asymptote;
   for (g in 1:G) {
-    for (k in 1:K + 1) {
-      log_asymptote[k, g] = log(2 * edges[(k - 1) * parts + 1] / (share_edges[g] + share_edges[g + 1]));
+    for (k in 1:K + 2) {
+      real edge = all_edges[k <= K + 1 ? (k - 1) * parts + 1 : size(all_edges)];
+      log_asymptote[k, g] = log(2 * edge / (share_edges[g] + share_edges[g + 1]));
     }
   }
 }
@@ -75,20 +79,19 @@ transformed parameters {
   vector[P] threshold = age_at_share(half_length / max_length, growth_rate);
   array[P] vector[K] fitted_share;
   if (varying) {
-    matrix[K + 1, G] below = Phi_approx((log_asymptote - log(max_length)) / variation[1]);
-    matrix[K, G] spread = below[2:K + 1] - below[1:K];
+    matrix[K + 2, G] below = Phi_approx((log_asymptote - log(max_length)) / variation[1]);
+    matrix[K + 1, G] spread = below[2:K + 2] - below[1:K + 1];
     for (p in 1:P) {
-      fitted_share[p] = spread * numbers_in_cells(share_edges, growth_rate, mortality[p], gain[p],
-                                                  threshold[p], trend, reference_age);
+      vector[K + 1] numbers = spread * numbers_in_cells(share_edges, growth_rate, mortality[p], gain[p],
+                                                        threshold[p], trend, reference_age) + 1e-100;
+      fitted_share[p] = head(numbers, K) / sum(numbers);
     }
   } else {
     for (p in 1:P) {
-      fitted_share[p] = sum_runs(numbers_in_cells(edges / max_length, growth_rate, mortality[p], gain[p],
-                                                  threshold[p], trend, reference_age), parts);
+      vector[K * parts + E] numbers = numbers_in_cells(all_edges / max_length, growth_rate, mortality[p], gain[p],
+                                                       threshold[p], trend, reference_age) + 1e-100;
+      fitted_share[p] = sum_runs(head(numbers, K * parts), parts) / sum(numbers);
     }
-  }
-  for (p in 1:P) {
-    fitted_share[p] = (fitted_share[p] + 1e-100) / sum(fitted_share[p] + 1e-100);
   }
 }
 model {

@@ -13,6 +13,10 @@ from turtle_demography.catch_curve import (
     length_classes,
     simulate_lengths,
 )
+from turtle_demography.catch_curve.length_survival import (
+    length_survival_data,
+    sample_length_survival,
+)
 from turtle_demography.inference import Sampler, program_source
 from turtle_demography.readers import ReadOptions, read_humeri, read_length_classes
 
@@ -88,6 +92,30 @@ def test_an_animal_past_the_asymptote_need_not_be_dropped(rng, sampler):
     assert recovers(fit, "mortality", 0.16)
 
 
+def test_the_lack_of_longer_animals_is_evidence_unless_they_were_left_out(rng, sampler):
+    lengths = simulate_lengths(LIFE, 5000, rng)
+    cut = length_classes(lengths[lengths < 86], width=2)
+    aware = catch_curve.fit_length_survival(cut, KNOWN, sampler, truncated=True)
+    assert recovers(aware, "mortality", 0.16)
+    assert aware["fitted_share"].sum(axis=2) == pytest.approx(1)
+    unaware = catch_curve.fit_length_survival(cut, KNOWN, replace(sampler, chains=2, draws=300))
+    assert unaware["mortality"].mean() > 1.1 * aware["mortality"].mean()
+
+
+@pytest.mark.parametrize("spread", [None, 0.05])
+def test_the_share_above_the_classes_is_that_of_simulated_animals(rng, sampler, spread):
+    classes = length_classes(np.arange(60, 86), width=2)
+    data = length_survival_data(classes, KNOWN, asymptote_cv=spread)
+    data |= {"prior_only": 1, "mortality_prior": [0.16, 0.1], "steepness_prior": [0.5, 0.1]}
+    data |= {"half_length_bounds": [66, 72]}
+    fit = sample_length_survival(classes, data, replace(sampler, chains=2, draws=50))
+    names = ("mortality", "max_length", "growth_rate", "gain", "threshold", "variation")
+    life = LifeHistory(*(fit[name][0].item() for name in names[: 6 if spread else 5]))
+    lengths = simulate_lengths(life, 100_000, rng)
+    longer = np.mean(lengths[lengths >= 60] >= 86)
+    assert 1 - fit["fitted_share"][0].sum() == pytest.approx(longer, rel=0.05)
+
+
 def test_populations_are_told_apart(rng, sampler):
     lengths = [simulate_lengths(replace(LIFE, mortality=rate), 1000, rng) for rate in (0.12, 0.24)]
     classes = length_classes(
@@ -137,6 +165,7 @@ def test_the_released_files_converge_on_every_seed(outside, seed):
             )
         )
     fits += [
-        catch_curve.fit_length_survival(classes, priors, sampler, humeri=h) for h in (None, humeri)
+        catch_curve.fit_length_survival(classes, priors, sampler, humeri=bones, truncated=True)
+        for bones in (None, humeri)
     ]
     assert [fit.diagnostics.problems for fit in fits] == [()] * 6

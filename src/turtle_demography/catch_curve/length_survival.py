@@ -11,6 +11,8 @@ from turtle_demography.errors import InputError
 from turtle_demography.inference import Fit, Sampler, load_model, tail_probability
 
 _AGE_CELLS = 30
+# As multiples of the top edge. The last lies past any asymptote.
+_EMPTY_EDGES = np.array([1.01, 1.02, 1.04, 1.08, 1.16, 10])
 
 
 def length_survival_data(
@@ -19,11 +21,15 @@ def length_survival_data(
     humeri: Humeri | None = None,
     trend: bool = False,
     asymptote_cv: float | None = None,
+    truncated: bool = False,
 ) -> dict[str, Any]:
+    empty_edges = np.empty(0) if truncated else classes.edges[-1] * _EMPTY_EDGES
     data = classes.stan_data() | priors.stan_data()
     data |= {
         "P": len(classes.populations),
         "count": classes.counts,
+        "E": empty_edges.size,
+        "empty_edges": empty_edges,
         "trending": int(trend),
         "trend_scale": 0.3,
         "mortality_prior": [0.15, 1.0],
@@ -95,15 +101,17 @@ def fit_length_survival(
     humeri: Humeri | None = None,
     trend: bool = False,
     asymptote_cv: float | None = None,
+    truncated: bool = False,
 ) -> Fit:
     """Sample `survival`, the annual probability, with an element for each population.
 
     With `humeri`, growth is fitted jointly and `priors` only set the scale. With `trend`, log
     mortality is linear in age, and `survival` is at `reference_age`. `asymptote_cv` is the prior
-    median of the spread of the asymptote among animals.
+    median of the spread of the asymptote among animals. That no longer animal was found counts as
+    evidence, unless the sample is `truncated`: longer ones were left out, or could not be caught.
     """
     classes.check_against(priors, asymptote_varies=asymptote_cv is not None)
-    data = length_survival_data(classes, priors, humeri, trend, asymptote_cv)
+    data = length_survival_data(classes, priors, humeri, trend, asymptote_cv, truncated)
     return sample_length_survival(classes, data, sampler)
 
 

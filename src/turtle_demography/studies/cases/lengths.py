@@ -94,8 +94,8 @@ def corrected(
         if joint
         else None
     )
-    data = length_survival_data(typical, _GROWTH, humeri, trend, asymptote_cv) | _GROWTH.stan_data()
-    data |= {
+    data = length_survival_data(typical, _GROWTH, humeri, trend, asymptote_cv, truncated=True)
+    data |= _GROWTH.stan_data() | {
         "mortality_prior": [0.17, 0.25],
         "steepness_prior": [0.5, 0.2],
         "half_length_bounds": [62, 74],
