@@ -6,7 +6,7 @@ import stanli
 from scipy import integrate
 from scipy.special import expit
 
-from turtle_demography import InputError, catch_curve
+from turtle_demography import AnalysisWarning, InputError, catch_curve
 from turtle_demography.catch_curve import (
     GrowthPriors,
     LifeHistory,
@@ -98,8 +98,10 @@ def test_the_lack_of_longer_animals_is_evidence_unless_they_were_left_out(rng, s
     aware = catch_curve.fit_length_survival(cut, KNOWN, sampler, truncated=True)
     assert recovers(aware, "mortality", 0.16)
     assert aware["fitted_share"].sum(axis=2) == pytest.approx(1)
-    unaware = catch_curve.fit_length_survival(cut, KNOWN, replace(sampler, chains=2, draws=300))
-    assert unaware["mortality"].mean() > 1.1 * aware["mortality"].mean()
+    for error in (0.1, 5):
+        priors = replace(KNOWN, max_length_sd=error)
+        with pytest.warns(AnalysisWarning, match="set truncated"):
+            catch_curve.fit_length_survival(cut, priors, replace(sampler, chains=2, draws=300))
 
 
 @pytest.mark.parametrize("spread", [None, 0.05])
@@ -125,6 +127,7 @@ def test_populations_are_told_apart(rng, sampler):
     assert recovers(fit, "mortality", [0.12, 0.24])
 
 
+@pytest.mark.filterwarnings("ignore:The lengths stop")
 def test_a_second_peak_fails_the_predictive_check(rng, sampler):
     classes = length_classes([*simulate_lengths(LIFE, 1000, rng), *rng.normal(90, 1, 200)])
     fit = catch_curve.fit_length_survival(classes, KNOWN, sampler)

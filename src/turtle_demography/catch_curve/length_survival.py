@@ -7,7 +7,7 @@ import numpy as np
 from turtle_demography.arrays import Floats, Integers
 from turtle_demography.catch_curve.humerus import GrowthPriors, Humeri
 from turtle_demography.catch_curve.length_classes import LengthClasses
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model, tail_probability
 
 _AGE_CELLS = 30
@@ -112,7 +112,21 @@ def fit_length_survival(
     """
     classes.check_against(priors, asymptote_varies=asymptote_cv is not None)
     data = length_survival_data(classes, priors, humeri, trend, asymptote_cv, truncated)
-    return sample_length_survival(classes, data, sampler)
+    fit = sample_length_survival(classes, data, sampler)
+    if not truncated and _stops_short(fit, classes, priors):
+        warn(
+            f"The lengths stop at {classes.edges[-1]:g} cm, and the growth curve expects longer "
+            "animals. If they were left out or could not be caught, this survival is wrong: set "
+            "truncated to true. Otherwise, check the growth curve."
+        )
+    return fit
+
+
+def _stops_short(fit: Fit, classes: LengthClasses, priors: GrowthPriors) -> bool:
+    """A cut sample either drags the asymptote down, or leaves an unlikely gap above it."""
+    dragged = fit["max_length"].mean() < priors.max_length - 2.5 * priors.max_length_sd
+    none_longer = (fit["fitted_share"].sum(axis=2) ** classes.counts.sum(axis=1)).prod(axis=1)
+    return bool(dragged or none_longer.mean() < 0.01)
 
 
 def sample_length_survival(classes: LengthClasses, data: dict[str, Any], sampler: Sampler) -> Fit:
