@@ -48,9 +48,8 @@ def headline_table(papers: list[Results]) -> str:
         check = paper.checks().set_index("id").loc[paper.record["headline_check"]]
         decimals = len(check.published.partition(".")[2])
         here = f"{float(check.reproduced):.{decimals}f}"
-        rows.append(
-            [authors(paper), check.quantity, check.published, here, check.basis, check.status]
-        )
+        status = f"{check.status} (tolerance {float(check.tolerance):.2g})"
+        rows.append([authors(paper), check.quantity, check.published, here, check.basis, status])
     return markdown_table(
         pd.DataFrame(rows, columns=["Paper", "Result", "Published", "Here", "Basis", "Status"])
     )

@@ -120,7 +120,8 @@ def by_stage(analysis: EigenAnalysis) -> Figure:
     elasticity.barh(
         rows, table.fertility_elasticity, left=table.survival_elasticity, label="Births"
     )
-    elasticity.set_xlabel("Elasticity (proportion)")
+    longest = (table.survival_elasticity + table.fertility_elasticity).max()
+    elasticity.set(xlabel="Elasticity (proportion)", xlim=(0, 1.05 * longest))
     figure.legend(loc="outside upper right", ncols=2)
     if len(table) <= 2 * _MOST_LABELLED:
         share.set_yticks(rows, table.index)
