@@ -63,7 +63,8 @@ def barker_bootstrap(size: int) -> Work:
 def reading(size: int) -> Work:
     rows = 20_000 * size
     days = pd.Timestamp("2000-01-01") + pd.to_timedelta(rng.integers(3000, size=rows), "D")
-    records = pd.DataFrame({"tag": rng.integers(rows // 3, size=rows), "date": days, "gear": "net"})
+    tags = rng.integers(rows // 3, size=rows)
+    records = pd.DataFrame({"tag": tags, "date": days, "gear": "net", "status": "alive"})
     folder = tempfile.TemporaryDirectory()
     records.to_csv(Path(folder.name, "records.csv"), index=False)
     rules = mark_recapture.StudyRules("06-01", "08-31")
