@@ -1,9 +1,11 @@
 """What is measured. Each case takes a size, 1 or 10, sets up, and returns the work to be timed.
 
 Work that samples returns its fit and the name of its main quantity. Data are simulated, except
-that the Barker cases repeat the study of data/braun_mcneill2007.
+that the Barker cases repeat the study of data/braun_mcneill2007, and the paper's length catch
+curve repeats Inoue and Ishihara's sample if TURTLE_DATA has it.
 """
 
+import os
 import tempfile
 from collections.abc import Callable
 from dataclasses import replace
@@ -99,6 +101,10 @@ def lengths(size: int) -> catch_curve.LengthClasses:
 
 def stan_length_catch_curve(size: int) -> Work:
     classes, limit = lengths(size), {"size_limit": 1e5 * size}
+    released = Path(os.environ.get("TURTLE_DATA", ""), "inoue2024", "Sample_SCL.csv")
+    if released.is_file():
+        classes = readers.read_length_classes(released)
+        classes = replace(classes, counts=classes.counts * size)
     return lambda: (
         catch_curve.fit_immigration_curve(classes, PRIORS, SAMPLER, **limit),
         "survival_rate",
