@@ -100,11 +100,12 @@ def lengths(size: int) -> catch_curve.LengthClasses:
 
 
 def stan_length_catch_curve(size: int) -> Work:
-    classes, limit = lengths(size), {"size_limit": 1e5 * size}
-    released = Path(os.environ.get("TURTLE_DATA", ""), "inoue2024", "Sample_SCL.csv")
-    if released.is_file():
+    folder, limit = os.environ.get("TURTLE_DATA"), {"size_limit": 1e5 * size}
+    if folder and (released := Path(folder, "inoue2024", "Sample_SCL.csv")).is_file():
         classes = readers.read_length_classes(released)
         classes = replace(classes, counts=classes.counts * size)
+    else:
+        classes = lengths(size)
     return lambda: (
         catch_curve.fit_immigration_curve(classes, PRIORS, SAMPLER, **limit),
         "survival_rate",
