@@ -22,13 +22,18 @@ from turtle_demography import (
     mark_recapture,
     nesting,
     population,
-    readers,
 )
 from turtle_demography.inference import Fit, Sampler
 from turtle_demography.inference.arviz_calls import bulk_ess
+from turtle_demography.length_survival.reading import read_length_classes
+from turtle_demography.mark_recapture.reading.captures import read_captures
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
+from turtle_demography.mark_recapture.reading.mark_files import read_inp
+from turtle_demography.mark_recapture.reading.study import Study
+from turtle_demography.nesting.worlds import patrolled
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.resources import DATA
-from turtle_demography.studies.stress.nesting import patrolled
 
 Work = Callable[[], object]
 
@@ -53,7 +58,7 @@ def sobol(size: int) -> Work:
 
 
 def projection(size: int, scenario: str = "current") -> Work:
-    life = readers.read_population(DATA / "roast2023" / "boa_vista.yaml")
+    life = read_population(DATA / "roast2023" / "boa_vista.yaml")
     options = {"runs": 5000 * size, "productivity": rng.lognormal(0, 0.2, 20)}
     return lambda: population.project(life, rng, life.scenarios[scenario], **options)
 
@@ -76,7 +81,7 @@ def projection_by_age(size: int) -> Work:
 
 
 def tagged(size: int) -> mark_recapture.Histories:
-    histories = readers.read_inp(DATA / "braun_mcneill2007" / "histories.inp")
+    histories = read_inp(DATA / "braun_mcneill2007" / "histories.inp")
     return replace(histories, frequency=histories.frequency * size)
 
 
@@ -99,7 +104,7 @@ def reading(size: int) -> Work:
     records.to_csv(Path(folder.name, "records.csv"), index=False)
     rules = mark_recapture.StudyRules("06-01", "08-31")
     return lambda: mark_recapture.histories_from_records(
-        readers.read_captures(Path(folder.name, "records.csv")), rules
+        read_captures(Path(folder.name, "records.csv")), rules
     )
 
 
@@ -132,7 +137,7 @@ def lengths(size: int) -> length_survival.LengthClasses:
 def stan_length_catch_curve(size: int) -> Work:
     folder, limit = os.environ.get("TURTLE_DATA"), {"size_limit": 1e5 * size}
     if folder and (released := Path(folder, "inoue2024", "Sample_SCL.csv")).is_file():
-        classes = readers.read_length_classes(released)
+        classes = read_length_classes(released)
         classes = replace(classes, counts=classes.counts * size)
     else:
         classes = lengths(size)
@@ -172,7 +177,7 @@ def stan_cjs(size: int) -> Work:
 
 def example_study(file: str, size: int, **study: Any) -> mark_recapture.Histories:
     """An example's histories, each repeated. Weights are jittered, so that every animal differs."""
-    found = readers.read_encounters(TAG_EXAMPLES / file, readers.Study(**study)).histories
+    found = read_encounters(TAG_EXAMPLES / file, Study(**study)).histories
     copies = found.rows(np.repeat(np.arange(found.frequency.size), size))
     jitter = rng.normal(0, 0.1, copies.covariates.shape)
     return replace(copies, covariates=copies.covariates + jitter).tallied()

@@ -8,14 +8,14 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
+from turtle_demography.catch_curve.reading import MAX_AGE
 from turtle_demography.growth.models import MAX_HABITATS
+from turtle_demography.growth.reading import MAX_GROWTH_POINTS
 from turtle_demography.length_survival.length_classes import MAX_CLASSES, MAX_POPULATIONS
 from turtle_demography.mark_recapture.histories import MAX_GROUPS, MAX_OCCASIONS, MAX_STATES
 from turtle_demography.nesting.patrols import MOST_SEASONS
 from turtle_demography.population.projection import MAX_RUN_YEARS
 from turtle_demography.population.specification import MAX_STAGES
-from turtle_demography.readers.ages import MAX_AGE
-from turtle_demography.readers.growth import MAX_GROWTH_POINTS
 from turtle_demography.readers.options import MAX_BYTES, MAX_ROWS
 from turtle_demography.readers.subsets import MAX_LEVELS
 

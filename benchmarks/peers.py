@@ -12,9 +12,10 @@ from cases import GROWTH, rng
 from scipy.integrate import solve_ivp
 from scipy.special import expit
 
-from turtle_demography import growth, population, readers
+from turtle_demography import growth, population
 from turtle_demography.growth.sensitivity import sobol_design
 from turtle_demography.population.life_cycle import LifeCycle
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.resources import DATA
 
 CURVES, RUNS = 500, 200
@@ -75,7 +76,7 @@ def scipy(curves: pd.DataFrame, days: np.ndarray) -> tuple[float, np.ndarray]:
 
 def projection() -> tuple[str, float]:
     """One run and one year at a time, with the yearly rates drawn beforehand and not timed."""
-    life = readers.read_population(DATA / "roast2023" / "boa_vista.yaml")
+    life = read_population(DATA / "roast2023" / "boa_vista.yaml")
     cycle, values = LifeCycle(life), life.values
     leaving = cycle.leaving(values, cycle.growth_rate(values))
     yearly = {

@@ -9,7 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from turtle_demography.mark_recapture import Rebuilt, StudyRules, histories_from_records
-from turtle_demography.readers import Column, read_captures, read_table
+from turtle_demography.mark_recapture.reading.captures import read_captures
+from turtle_demography.readers import Column, read_table
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.resources import DATA
 

@@ -4,13 +4,9 @@ import pytest
 from scipy import stats
 
 from turtle_demography import AnalysisWarning, InputError, catch_curve
-from turtle_demography.catch_curve import (
-    chapman_robson,
-    poisson_regression,
-    regression,
-    weighted_regression,
-)
-from turtle_demography.readers import read_age_distribution
+from turtle_demography.catch_curve import chapman_robson, regression, weighted_regression
+from turtle_demography.catch_curve import regression as poisson_regression
+from turtle_demography.catch_curve.reading import read_age_distribution
 
 ESTIMATORS = [regression, weighted_regression, chapman_robson, poisson_regression]
 AGES = np.arange(30)

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from turtle_demography import catch_curve
-from turtle_demography.readers import ReadOptions, read_age_distribution
+from turtle_demography.catch_curve.reading import read_age_distribution
+from turtle_demography.readers import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

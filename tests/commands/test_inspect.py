@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from turtle_demography.catalogue import find_notebook
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.cli import main
-from turtle_demography.readers import read_patrols
+from turtle_demography.nesting.reading import read_patrols
 from turtle_demography.resources import DATA
 
 EXAMPLES = DATA / "examples"

@@ -7,7 +7,7 @@ from scipy import stats
 
 from turtle_demography import AnalysisWarning, InputError, growth
 from turtle_demography.growth import Curve, GrowthModel, fit_growth
-from turtle_demography.readers import read_remeasurements
+from turtle_demography.growth.reading import read_remeasurements
 
 TRUTH = Curve(rate=3.5, asymptote=20, start=6, speed=30, transition=105, softness=-15)
 HABITATS = {

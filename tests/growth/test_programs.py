@@ -8,7 +8,7 @@ import pytest
 from scipy import special, stats
 
 from turtle_demography import growth
-from turtle_demography.growth.remeasurement_sampling import PARAMETERS, remeasurement_data
+from turtle_demography.growth.remeasurements import PARAMETERS, remeasurement_data
 from turtle_demography.growth.stan_inputs import plain_data, plain_point
 from turtle_demography.inference import load_model
 

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from turtle_demography import AnalysisWarning, growth, readers
 from turtle_demography.growth.posterior import MOST_CHECKED
+from turtle_demography.growth.reading import read_lengths_at_age
 
 
 def von_bertalanffy(age, asymptote=85, rate=0.3, start=35):
@@ -23,7 +24,7 @@ def recommended(points, *arguments, **options):
 
 
 def test_many_hatchlings_do_not_flatten_the_curve(cases):
-    found = recommended(readers.read_lengths_at_age(cases / "growth" / "flat_curve.csv"))
+    found = recommended(read_lengths_at_age(cases / "growth" / "flat_curve.csv"))
     assert found.curves.chosen.neg2_log_lik == pytest.approx(125.39, abs=0.005)
     assert found.answer().estimate == pytest.approx(82.83, abs=0.005)
     assert found.estimates.estimate["rate"] == pytest.approx(0.3143, abs=5e-5)
@@ -92,7 +93,7 @@ def test_two_sexes_have_their_own_curves(cases, sampler):
     fits = {}
     for sex, right in {"F": (100.472, 0.23829), "M": (75.211, 0.24037)}.items():
         options = readers.ReadOptions(by="sex", level=sex)
-        points = readers.read_lengths_at_age(cases / "growth" / "two_sexes.csv", options)
+        points = read_lengths_at_age(cases / "growth" / "two_sexes.csv", options)
         fits[sex] = growth.fit_curves(points, "von_bertalanffy", error="constant")
         found = growth.RecommendedCurve(fits[sex]).estimates.estimate
         assert (found["asymptote"], found["rate"]) == pytest.approx(right, rel=3e-5)

@@ -6,8 +6,8 @@ import pytest
 
 from turtle_demography import AnalysisWarning, InputError, length_survival
 from turtle_demography.length_survival import GrowthPriors, KnownGrowth, LifeHistory
+from turtle_demography.length_survival.reading import read_humeri, read_length_classes
 from turtle_demography.papers.inoue2024 import clustering
-from turtle_demography.readers import read_humeri, read_length_classes
 
 KNOWN = KnownGrowth(GrowthPriors(104, 4, 0.04, 0.004))
 

@@ -9,9 +9,10 @@ from scipy.stats import chi2_contingency
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import mark_recapture as mr
 from turtle_demography.inference import Sampler
-from turtle_demography.readers import Study, read_encounters
+from turtle_demography.mark_recapture import worlds as tags
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
+from turtle_demography.mark_recapture.reading.study import Study
 from turtle_demography.resources import DATA
-from turtle_demography.studies.stress import tags
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

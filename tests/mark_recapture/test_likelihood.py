@@ -7,8 +7,8 @@ from scipy.special import logit
 from turtle_demography import InputError
 from turtle_demography import mark_recapture as mr
 from turtle_demography.inference import load_model
+from turtle_demography.mark_recapture.reading.mark_files import read_inp
 from turtle_demography.mark_recapture.stan_data import barker_data
-from turtle_demography.readers import read_inp
 
 RATES = {"S": 0.8, "p": 0.5, "r": 0.3, "R": 0.4, "R'": 0.2, "F": 0.7, "F'": 0.3}
 MARKOV = "S(.) p(.) r(.) R(.) R'(.) F(.) F'(.)"

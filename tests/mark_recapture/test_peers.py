@@ -3,7 +3,8 @@
 import pytest
 
 from turtle_demography import mark_recapture as mr
-from turtle_demography.readers import Study, read_encounters
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
+from turtle_demography.mark_recapture.reading.study import Study
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

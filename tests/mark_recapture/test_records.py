@@ -4,7 +4,8 @@ import pytest
 
 from turtle_demography import InputError
 from turtle_demography.mark_recapture import StudyRules, histories_from_records
-from turtle_demography.readers import read_captures, read_inp
+from turtle_demography.mark_recapture.reading.captures import read_captures
+from turtle_demography.mark_recapture.reading.mark_files import read_inp
 from turtle_demography.resources import DATA
 
 RECORDS = """tag,date,status,gear,lat,lon

@@ -9,7 +9,7 @@ import stanli
 
 from turtle_demography import AnalysisWarning, nesting
 from turtle_demography.inference import Sampler, program_source
-from turtle_demography.readers import read_patrols
+from turtle_demography.nesting.reading import read_patrols
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

@@ -7,7 +7,8 @@ import pytest
 from turtle_demography import AnalysisWarning, InputError, nesting
 from turtle_demography.nesting.clutches import count_clutches
 from turtle_demography.nesting.model import informed_parts
-from turtle_demography.readers import ReadOptions, read_patrols
+from turtle_demography.nesting.reading import read_patrols
+from turtle_demography.readers import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from turtle_demography import InputError
+from turtle_demography.population.reading.earlier_runs import with_draws
 from turtle_demography.readers.documents import read_yaml
-from turtle_demography.readers.earlier_runs import with_draws
 from turtle_demography.results.folder import open_results
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore:The draws of")]

@@ -4,7 +4,7 @@ import pytest
 from terminal import succeeds, turtles
 
 from turtle_demography import InputError, population
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.report import open_results
 from turtle_demography.resources import DATA
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from terminal import succeeds
 
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.report import open_results
 from turtle_demography.resources import DATA
 from turtle_demography.results.vocabulary import VERDICTS

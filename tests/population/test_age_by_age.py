@@ -5,7 +5,7 @@ import pytest
 
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
-from turtle_demography.readers import read_life_cycle, read_population
+from turtle_demography.population.reading.life_cycles import read_life_cycle, read_population
 
 YOUNG = [0.35] + [0.70] * 4 + [0.84] * 14 + [0.88] * 10
 TWO_STAGES = {

@@ -9,12 +9,9 @@ from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
 from turtle_demography.inference import Sampler, load_model
 from turtle_demography.population.bycatch import bycatch_data
-from turtle_demography.readers import (
-    ReadOptions,
-    read_life_cycle,
-    read_observer_log,
-    read_population,
-)
+from turtle_demography.population.reading.fisheries import read_observer_log
+from turtle_demography.population.reading.life_cycles import read_life_cycle, read_population
+from turtle_demography.readers import ReadOptions
 
 
 def fisheries(deaths, survival=0.7, **more):

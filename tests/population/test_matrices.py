@@ -5,7 +5,8 @@ import yaml
 
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
-from turtle_demography.readers import read_matrix, read_population
+from turtle_demography.population.reading.life_cycles import read_population
+from turtle_demography.population.reading.matrices import read_matrix
 from turtle_demography.resources import DATA
 
 BOA_VISTA = DATA / "roast2023" / "boa_vista.yaml"

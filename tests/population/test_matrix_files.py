@@ -5,7 +5,9 @@ import pytest
 
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
-from turtle_demography.readers import population_input_kind, read_life_cycle, read_matrix
+from turtle_demography.population.reading.life_cycles import read_life_cycle
+from turtle_demography.population.reading.matrices import read_matrix
+from turtle_demography.population.recognition import population_input_kind
 from turtle_demography.resources import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from turtle_demography import population as pop
-from turtle_demography.readers import read_life_cycle, read_population
+from turtle_demography.population.reading.life_cycles import read_life_cycle, read_population
 from turtle_demography.resources import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")

@@ -5,7 +5,7 @@ from scipy import stats
 
 from turtle_demography import population as pop
 from turtle_demography.population.rates import Distribution
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.resources import DATA
 
 LIFE = read_population(DATA / "roast2023" / "boa_vista.yaml")

@@ -3,7 +3,11 @@
 import pandas as pd
 import pytest
 
-from turtle_demography import InputError, readers
+from turtle_demography import InputError
+from turtle_demography.catch_curve.reading import read_age_distribution
+from turtle_demography.growth.reading import read_lengths_at_age, read_remeasurements
+from turtle_demography.length_survival.reading import read_length_classes
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.readers import ReadOptions, read_table
 from turtle_demography.readers.columns import ANIMAL
 
@@ -121,9 +125,9 @@ def test_a_row_for_each_tag_is_one_capture_in_every_reader(write, noted):
             for side in "LR"
         )
     )
-    ages, notes = noted(readers.read_age_distribution, path)
+    ages, notes = noted(read_age_distribution, path)
     assert "2 of the 4 captures are of animals caught before" in notes
-    assert ages["count"].sum() == readers.read_length_classes(path).total.sum() == 4
-    assert len(readers.read_lengths_at_age(path)) == len(readers.read_remeasurements(path)) == 4
-    histories = readers.read_encounters(path).histories
+    assert ages["count"].sum() == read_length_classes(path).total.sum() == 4
+    assert len(read_lengths_at_age(path)) == len(read_remeasurements(path)) == 4
+    histories = read_encounters(path).histories
     assert (histories.animals, histories.recaptures) == (2, 2)

@@ -1,16 +1,11 @@
 import pytest
 
 from turtle_demography import AnalysisWarning, InputError
-from turtle_demography.readers import (
-    ReadOptions,
-    is_remeasured,
-    read_age_distribution,
-    read_humeri,
-    read_length_classes,
-    read_lengths_at_age,
-    read_observer_log,
-    read_remeasurements,
-)
+from turtle_demography.catch_curve.reading import read_age_distribution
+from turtle_demography.growth.reading import is_remeasured, read_lengths_at_age, read_remeasurements
+from turtle_demography.length_survival.reading import read_humeri, read_length_classes
+from turtle_demography.population.reading.fisheries import read_observer_log
+from turtle_demography.readers import ReadOptions
 
 
 def test_single_ages_are_tallied_with_their_zeros(write):

@@ -6,7 +6,9 @@ import pytest
 
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography.mark_recapture import find_season, fit_barker
-from turtle_demography.readers import ReadOptions, Study, read_encounters
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
+from turtle_demography.mark_recapture.reading.study import Study
+from turtle_demography.readers import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from turtle_demography import AnalysisWarning, InputError, growth, readers
-from turtle_demography.readers import ReadOptions, is_remeasured, read_remeasurements
+from turtle_demography import AnalysisWarning, InputError, growth
+from turtle_demography.growth.reading import is_remeasured, read_lengths_at_age, read_remeasurements
+from turtle_demography.readers import ReadOptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 CLEAN = (94.0598, 0.08288)
@@ -100,7 +101,7 @@ def test_a_slip_among_an_animals_lengths_costs_only_that_length(cases, write):
 
 def test_lengths_at_age_lose_zeros_and_slips_of_unit(cases, write):
     text = (cases / "growth" / "flat_curve.csv").read_text()
-    assert len(readers.read_lengths_at_age(write(f"{text}3,0\n3,625\n"))) == 28
+    assert len(read_lengths_at_age(write(f"{text}3,0\n3,625\n"))) == 28
 
 
 def test_nesting_leatherbacks_are_read_as_they_were_recorded(outside):

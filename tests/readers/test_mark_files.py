@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from turtle_demography import AnalysisWarning, InputError
-from turtle_demography.readers import read_inp
+from turtle_demography.mark_recapture.reading.mark_files import read_inp
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

@@ -9,7 +9,7 @@ import pytest
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
 from turtle_demography.inference import Answer, arviz_calls
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from turtle_demography import InputError
-from turtle_demography.readers.saved_growth import habitat_quality, years_between
+from turtle_demography.population.reading.earlier_runs import habitat_quality, years_between
 from turtle_demography.results.folder import sha256
 
 DRAWS = {"quality": np.array([[0.5, 0.25]])}

@@ -6,7 +6,11 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from turtle_demography import InputError, catch_curve, readers
+from turtle_demography import InputError, catch_curve
+from turtle_demography.catch_curve.reading import read_age_distribution
+from turtle_demography.growth.reading import read_lengths_at_age, read_remeasurements
+from turtle_demography.length_survival.reading import read_length_classes
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.readers import Column, ReadOptions, read_table
 from turtle_demography.readers.columns import LENGTH
 from turtle_demography.readers.subsets import levels_of
@@ -81,13 +85,13 @@ def test_rows_that_are_left_out_settle_dates_and_stop_nothing(write):
 @pytest.mark.parametrize(
     ("reader", "file"),
     [
-        (readers.read_age_distribution, "catch_curves/with_zeros.csv"),
-        (lambda *a, **k: readers.read_length_classes(*a, **k).frame(), "growth/clean_records.csv"),
-        (readers.read_lengths_at_age, "growth/flat_curve.csv"),
-        (readers.read_remeasurements, "growth/clean_records.csv"),
-        (readers.read_remeasurements, "growth/days.csv"),
+        (read_age_distribution, "catch_curves/with_zeros.csv"),
+        (lambda *a, **k: read_length_classes(*a, **k).frame(), "growth/clean_records.csv"),
+        (read_lengths_at_age, "growth/flat_curve.csv"),
+        (read_remeasurements, "growth/clean_records.csv"),
+        (read_remeasurements, "growth/days.csv"),
         *(
-            (lambda *a, **k: pd.Series(readers.read_encounters(*a, **k).histories.to_inp()), file)
+            (lambda *a, **k: pd.Series(read_encounters(*a, **k).histories.to_inp()), file)
             for file in ("tags/plain_records.csv", "tags/wide_years.csv", "tags/ch_strings.csv")
         ),
     ],
@@ -117,7 +121,7 @@ def test_a_level_with_too_few_data_is_reported_and_stops_no_other(cases, write, 
     stray = pd.DataFrame({"site": ["West"], "age": [3], "count": [2]})
     path, options = write(pd.concat([rows, stray]).to_csv(index=False)), ReadOptions(by="site")
     levels = Levels({name: replace(options, level=name) for name in levels_of(path, options)})
-    samples = each(readers.read_age_distribution, path, options=levels)
+    samples = each(read_age_distribution, path, options=levels)
     curves, notes = noted(each, catch_curve.recommended_curve, samples)
     assert list(curves.by_level) == ["North", "South"]
     assert "West is left out." in notes
@@ -147,6 +151,6 @@ def test_one_value_or_a_tags_site_is_no_pooling(write, noted):
 
 
 def test_labels_that_differ_in_case_or_spacing_are_one(cases, noted):
-    classes, notes = noted(readers.read_length_classes, cases / "catch_curves/label_spellings.csv")
+    classes, notes = noted(read_length_classes, cases / "catch_curves/label_spellings.csv")
     assert len(classes.populations) == 1
     assert "differ only in case or spacing" in notes

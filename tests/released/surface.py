@@ -17,6 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = "turtle_demography"
+# What is in released/ is reached by the old paths, and never by its own.
+_NOT_CALLED = r"\.(__main__|released)\b"
 
 
 def public_names(module):
@@ -85,7 +87,7 @@ def main():
         wanted = json.loads(Path(sys.argv[1]).read_text())["modules"]
     else:
         found = pkgutil.walk_packages(importlib.import_module(ROOT).__path__, f"{ROOT}.")
-        paths = [ROOT, *(each.name for each in found if not each.name.endswith("__main__"))]
+        paths = [ROOT, *(each.name for each in found if not re.search(_NOT_CALLED, each.name))]
         wanted = {path: public_names(importlib.import_module(path)) for path in paths}
     names, exported = {}, []
     for path, public in wanted.items():

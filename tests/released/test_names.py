@@ -1,4 +1,4 @@
-"""Every module, name, flag and parameter of the release, as its own files give them."""
+"""Every module, name, flag and parameter of both releases, as their own files give them."""
 
 import json
 import subprocess
@@ -23,9 +23,9 @@ NO_DEFAULT = "<class 'inspect._empty'>"
 
 
 @pytest.fixture(scope="module")
-def surfaces(python_of_release, tmp_path_factory):
+def surfaces(python_of, each_release, tmp_path_factory):
     described = tmp_path_factory.mktemp("surface") / "released.json"
-    described.write_text(python_of_release(SURFACE))
+    described.write_text(python_of(each_release, SURFACE))
     today = subprocess.check_output([sys.executable, "-P", SURFACE, described])
     return json.loads(described.read_text()), json.loads(today)
 
@@ -45,7 +45,7 @@ def takes_every_call(released, today):
 
 def test_every_module_name_and_member_is_still_there(surfaces):
     released, today = surfaces
-    assert "turtle_demography.output.results:Results.table" in released["names"]
+    assert "turtle_demography.report:Results.table" in released["names"]
     assert released["names"].keys() - today["names"].keys() == set()
     assert set(released["exported"]) - set(today["exported"]) == set()
 

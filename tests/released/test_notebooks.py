@@ -12,7 +12,7 @@ import pytest
 from terminal import environment, succeeds
 
 from turtle_demography.population import draw_rates
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.report import open_results
 from turtle_demography.resources import NOTEBOOKS
 

@@ -8,12 +8,12 @@ import pytest
 from terminal import snapshot
 
 from turtle_demography import AnalysisWarning, InputError
+from turtle_demography.drawing.marks import forest
 from turtle_demography.inference import Fit
 from turtle_demography.pages.index import write_index
 from turtle_demography.population import draw_rates
-from turtle_demography.readers import read_population
+from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.report import open_results
-from turtle_demography.report.plots.common import forest
 from turtle_demography.report.writer import ResultsWriter
 from turtle_demography.results.publishing import publish
 

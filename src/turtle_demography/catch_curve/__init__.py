@@ -25,13 +25,16 @@ from turtle_demography.catch_curve.alternatives import (
 from turtle_demography.catch_curve.chapman_robson import chapman_robson
 from turtle_demography.catch_curve.cohorts import cohort_curve
 from turtle_demography.catch_curve.mortality import Mortality, true_survival
-from turtle_demography.catch_curve.poisson_regression import poisson_regression
 from turtle_demography.catch_curve.recommended import (
     RecommendedCurve,
     recommended_curve,
     shared_or_separate,
 )
-from turtle_demography.catch_curve.regression import regression, weighted_regression
+from turtle_demography.catch_curve.regression import (
+    poisson_regression,
+    regression,
+    weighted_regression,
+)
 
 __all__ = [
     "Mortality",

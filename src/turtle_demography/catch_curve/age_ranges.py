@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
 from turtle_demography.catch_curve.mortality import checked_curve, is_whole
-from turtle_demography.catch_curve.poisson_regression import poisson_regression
+from turtle_demography.catch_curve.regression import poisson_regression
 from turtle_demography.errors import InputError, warn
+
+_FULLY_CATCHABLE = 0.95
+_CLASSES_TO_KEEP = 5
 
 
 def ages_from_lengths(lengths: ArrayLike, key: pd.DataFrame) -> Floats:
@@ -108,3 +111,38 @@ def warn_if_curved(ages: ArrayLike, counts: ArrayLike) -> None:
             "not describe it. Emigration, gear selectivity or changing recruitment can do this. "
             "Try pivot_age, or a narrower range."
         )
+
+
+def first_recruited_age(age: Floats, count: Floats) -> float:
+    """The age after the peak, or a later one if catchability is still rising there.
+
+    The peak class is the largest partly by luck, which would steepen a curve that began with it.
+    And where survival is high, the catch peaks some years before every animal is catchable.
+    """
+    peak = int(np.argmax(count))
+    latest = np.flatnonzero(count)[-_CLASSES_TO_KEEP:][0]
+    if latest <= peak:
+        return float(age[peak])
+    start = peak + 1
+    if count[0] < count[peak] / 2:
+        rising_until = np.searchsorted(age, _end_of_rise(age, count, peak))
+        # However slow the rise looks, a third of the animals past the peak are left to fit.
+        most = peak + np.searchsorted(np.cumsum(count[peak:]), 2 / 3 * count[peak:].sum())
+        start = max(start, int(min(rising_until, most)))
+    return float(age[min(start, latest)])
+
+
+def _end_of_rise(age: Floats, count: Floats, peak: int) -> float:
+    """Fit a logistic catchability times an exponential decline."""
+
+    def misfit(values: Floats) -> float:
+        middle, log_width, z = values
+        log_shares = scipy.special.log_expit((age - middle) / np.exp(log_width)) - z * age
+        return float(-count @ scipy.special.log_softmax(log_shares) / count.sum())
+
+    rise = age[peak] - age[0]
+    z = 1 / max(np.average(age[peak:] - age[peak], weights=count[peak:]), 0.1)
+    bounds = [(age[0], age[-1]), (-3, np.log(rise)), (0, 10)]
+    start = [age[0] + 0.7 * rise, np.log(rise / 5), z]
+    middle, log_width, _ = scipy.optimize.minimize(misfit, start, bounds=bounds).x
+    return float(middle + np.exp(log_width) * scipy.special.logit(_FULLY_CATCHABLE))

@@ -10,8 +10,11 @@ import pandas as pd
 from turtle_demography.catch_curve.age_ranges import closed_classes, descending_limb
 from turtle_demography.catch_curve.chapman_robson import chapman_robson, chapman_robson_open
 from turtle_demography.catch_curve.mortality import Mortality, is_whole, true_survival
-from turtle_demography.catch_curve.poisson_regression import poisson_regression
-from turtle_demography.catch_curve.regression import regression, weighted_regression
+from turtle_demography.catch_curve.regression import (
+    poisson_regression,
+    regression,
+    weighted_regression,
+)
 from turtle_demography.errors import InputError, warn
 
 Ranges = Mapping[str, pd.DataFrame]

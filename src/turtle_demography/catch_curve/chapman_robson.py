@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
 from turtle_demography.catch_curve.mortality import Mortality, checked_curve, from_rate, is_whole
-from turtle_demography.catch_curve.poisson_regression import poisson_regression
+from turtle_demography.catch_curve.regression import poisson_regression
 from turtle_demography.errors import InputError, warn
 
 _TOLERABLE_TAIL = 0.1

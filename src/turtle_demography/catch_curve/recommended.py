@@ -9,12 +9,12 @@ import pandas as pd
 from turtle_demography.catch_curve.age_ranges import (
     closed_classes,
     descending_limb,
+    first_recruited_age,
     warn_if_curved,
 )
 from turtle_demography.catch_curve.cohorts import CohortCurve, cohort_curve
 from turtle_demography.catch_curve.mortality import Mortality, checked_curve, is_whole
-from turtle_demography.catch_curve.poisson_regression import poisson_regression
-from turtle_demography.catch_curve.recruitment import first_recruited_age
+from turtle_demography.catch_curve.regression import poisson_regression
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Answer, one_or_each
 

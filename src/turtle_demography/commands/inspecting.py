@@ -12,16 +12,17 @@ from typing import Any
 
 from turtle_demography.catalogue import find_notebook, notebooks
 from turtle_demography.catalogue.parameters import checked
+from turtle_demography.commands.file_kinds import Kind
+from turtle_demography.commands.recognition import kinds_of
 from turtle_demography.commands.shell import quoted
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion
-from turtle_demography.readers import ReadOptions, is_inp
+from turtle_demography.labels import listed
+from turtle_demography.mark_recapture.reading.mark_files import is_inp
+from turtle_demography.mark_recapture.reading.study import NO_COLUMNS
+from turtle_demography.readers import ReadOptions
 from turtle_demography.readers.column_use import ColumnUse, column_uses
 from turtle_demography.readers.documents import is_yaml, read_yaml
-from turtle_demography.readers.file_kinds import Kind
 from turtle_demography.readers.grid import read_grid
-from turtle_demography.readers.labels import listed
-from turtle_demography.readers.recognition import kinds_of
-from turtle_demography.readers.study import NO_COLUMNS
 from turtle_demography.readers.subsets import levels_of
 from turtle_demography.readers.table import read_headers
 

@@ -18,10 +18,10 @@ from turtle_demography.errors import InputError, suggestion
 from turtle_demography.inference import resolve_engine
 from turtle_demography.pages.index import write_index
 from turtle_demography.readers.documents import read_yaml
-from turtle_demography.report.plots.studies import design_curves, rank_departures, stress_coverage
 from turtle_demography.report.writer import ResultsWriter
 from turtle_demography.results.publishing import publish
 from turtle_demography.results.staging import Staging
+from turtle_demography.studies.plots import design_curves, rank_departures, stress_coverage
 
 
 def calibrate(arguments: Namespace) -> int:

@@ -6,13 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
-from turtle_demography.readers.capture_columns import (
-    cells_of,
-    in_order_of_centuries,
-)
-from turtle_demography.readers.cells import CellError, as_text
+from turtle_demography.cells import CellError, as_text
+from turtle_demography.errors import warn
 from turtle_demography.readers.columns import (
     DATE,
     Column,
@@ -20,7 +18,7 @@ from turtle_demography.readers.columns import (
 )
 from turtle_demography.readers.dates import parse_dates
 from turtle_demography.readers.options import ReadOptions
-from turtle_demography.readers.table import Table, header_has
+from turtle_demography.readers.table import Table, cells_of, header_has, row_list
 
 YEAR = Column(
     "year",
@@ -31,6 +29,7 @@ YEAR = Column(
 MONTH = Column("month", "text", ("mes", "mois", "月"), False)
 DAY = Column("day", "integer", ("dia", "jour", "日"), False, "keep", 1, 31)
 _YEAR_TEXT = r"(\d{1,4})(?:\.0|\s*[-/–_]\s*\d{2}(?:\d{2})?)?"
+_MOST_STRAYS, _LONGEST_GAP = 2, 10  # records, and years
 
 
 def time_columns(path: Path, headers: Sequence[str], options: ReadOptions) -> list[Column]:
@@ -66,3 +65,26 @@ def _months(table: Table) -> pd.Series:
             months[text] = pd.Timestamp(parse_dates([f"15 {text} 2000"], "dmy", "")[0]).month
     table.refuse(~texts.isin(list(months)), "month", "'{value}' is not a month.")
     return texts.map(months)
+
+
+def in_order_of_centuries(years: Sequence[int]) -> list[int]:
+    """98, 99, 00 as 1998, 1999, 2000. Other numbers are let be."""
+    if min(years) < 50 < max(years) < 100 and not any(45 <= year <= 55 for year in years):
+        return [year + (1900 if year > 50 else 2000) for year in years]
+    return list(years)
+
+
+def without_stray_years(records: pd.DataFrame, file: str) -> pd.DataFrame:
+    """One animal that seems to live for decades more would raise everyone's survival."""
+    year = records["date"].dt.year
+    distinct = np.unique(year)
+    breaks = distinct[1:][np.diff(distinct) > _LONGEST_GAP]
+    run = pd.Series(np.searchsorted(breaks, year, side="right"), records.index)
+    stray = run.map(run.value_counts()) <= _MOST_STRAYS
+    if stray.any() and not stray.all():
+        warn(
+            f"{file}: left out {row_list(records.index[stray])}, dated over {_LONGEST_GAP} years "
+            "from the rest. Correct the year, or to keep it, set first_year or last_year."
+        )
+        return records[~stray]
+    return records

@@ -1,13 +1,13 @@
 """The columns that a reader wants, and how they are found among a file's headers."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Literal
 
+from turtle_demography.labels import squeeze, word_set, words
 from turtle_demography.readers.options import CENTIMETRES_PER
+from turtle_demography.tags.columns import mentions_tags
 
 _TIME_UNITS = {
     "year": "y yr yrs year years ano anos an ans annees 年 歳",
@@ -19,6 +19,21 @@ _UNITS = {unit: unit for unit in CENTIMETRES_PER} | {
     for unit, spellings in _TIME_UNITS.items()
     for word in spellings.split()
 }
+
+
+_GROUPING = word_set(
+    "species spp sp taxon especie especies espece especes sex gender sexo sexe "
+    "site sites beach island location locality region area colony rookery population stock "
+    "sitio playa isla localidad lugar zona poblacion lieu plage ile localite zone "
+    "praia ilha local localidade regiao populacao"
+)
+_SPECIES_NAMES = word_set(
+    "commonname scientificname nombrecomun nombrecientifico nomcommun nomscientifique nomecomum "
+    "nomecientifico"
+)
+_GROUPING_JAPANESE = re.compile(
+    "種名|種類|魚種|和名|^種$|性別|雌雄|^性$|場所|地点|調査地|海岸|地域|海域|個体群"
+)
 
 
 @dataclass(frozen=True)
@@ -93,28 +108,6 @@ ANIMAL = Column(
 )
 
 
-def without_accents(text: str) -> str:
-    if text.isascii():
-        return text
-    return unicodedata.normalize(
-        "NFC", re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    )
-
-
-def words(header: str) -> list[str]:
-    """`DateOfActivity` and `date_of activity` have the same three."""
-    spaced = re.sub(
-        r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", without_accents(header)
-    )
-    return re.findall(r"[^\W_]+", spaced.casefold())
-
-
-@lru_cache(maxsize=8192)  # every alias is squeezed for every row that might be the header
-def squeeze(header: str) -> str:
-    """A name without its letter case, accents, spaces and punctuation."""
-    return "".join(words(header))
-
-
 def header_unit(header: str) -> str | None:
     """The unit that ends a header, as in `SCL (mm)` or `age_yr`."""
     found = words(header)
@@ -158,3 +151,15 @@ def _named(headers: Sequence[str], names: set[str]) -> list[int]:
         return {squeeze(header), without_unit} - {""}
 
     return [position for position, header in enumerate(headers) if spellings(header) & names]
+
+
+def is_grouping(header: str) -> bool:
+    """Whether it looks like a species, a sex or a site."""
+    found = words(header)
+    names_one = _GROUPING.intersection(found) or _GROUPING_JAPANESE.search(header)
+    return bool(names_one and not mentions_tags(header)) or squeeze(header) in _SPECIES_NAMES
+
+
+def is_pivot_count(header: str) -> bool:
+    """Such as `Count of tag`."""
+    return bool(re.match("count of |cuenta de |nombre de |contagem de |個数 ?/", header.casefold()))

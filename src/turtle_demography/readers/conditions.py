@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags
+from turtle_demography.cells import Cell, CellError, as_text, is_missing
 from turtle_demography.errors import InputError, warn
-from turtle_demography.readers.cells import CellError, as_text, is_missing
+from turtle_demography.labels import label_key, listed
 from turtle_demography.readers.dates import parse_dates
-from turtle_demography.readers.grid import Cell
-from turtle_demography.readers.labels import label_key, listed
 from turtle_demography.readers.numbers import detect_decimal_mark, looks_numeric, parse_numbers
 from turtle_demography.readers.options import ReadOptions
 

@@ -7,10 +7,9 @@ from datetime import date, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from turtle_demography.cells import Cell, CellError, as_text, is_missing, plain_characters
 from turtle_demography.errors import warn
-from turtle_demography.readers.cells import CellError, as_text, is_missing, plain_characters
-from turtle_demography.readers.columns import without_accents
-from turtle_demography.readers.grid import Cell
+from turtle_demography.labels import without_accents
 
 # In English, Spanish, French and Portuguese, without accents.
 _MONTHS = (

@@ -6,18 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from datetime import date
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
+from turtle_demography.cells import Cell
 from turtle_demography.errors import InputError
 from turtle_demography.readers.options import MAX_ROWS, ReadOptions
 from turtle_demography.readers.text import decode, read_bytes
 from turtle_demography.readers.workbooks import is_workbook, sheet_rows
 
-# A workbook's numbers and dates arrive typed, and so are never ambiguous.
-Cell = str | float | date
 Row = tuple[int, list[Cell]]
 
 _DELIMITERS = ("\t", ";", "|", ",")

@@ -1,31 +1,36 @@
 """Where the table lies in a grid: its header, its columns and its rows of data."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
+from turtle_demography.cells import Cell, as_text, is_missing
 from turtle_demography.errors import InputError, suggestion, warn
-from turtle_demography.readers.cells import as_text, is_missing
+from turtle_demography.labels import listed, squeeze
 from turtle_demography.readers.columns import (
     DATE,
     Column,
     chosen_header,
     hinted_headers,
+    is_grouping,
     matching_headers,
     position_of,
 )
 from turtle_demography.readers.conditions import conditions_of
-from turtle_demography.readers.data_rows import data_rows, gather
 from turtle_demography.readers.dates import looks_like_date
-from turtle_demography.readers.grid import Cell, Grid, Row
-from turtle_demography.readers.header_words import is_grouping, tag_positions
-from turtle_demography.readers.labels import listed
+from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions
-from turtle_demography.readers.row_numbers import numbers_the_rows
-from turtle_demography.readers.tag_columns import only_describes_tags
+from turtle_demography.tags.columns import only_describes_tags, tag_positions
 
 _HEADER_SEARCH_ROWS = 50
+
+_MOST_SHARED_CELLS = 200_000
+_TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale?s?|sum[ame]*|gesamt|合計|計)( .*)?:?", re.I)
+
+_FEWEST_IN_ORDER, _FEWEST_SHUFFLED = 6, 20
 
 
 @dataclass(frozen=True)
@@ -191,3 +196,72 @@ class _Finder:
 
     def _listed(self, positions: Sequence[int]) -> str:
         return listed((f"'{self.headers[n][:40]}'" for n in positions if self.headers[n]), 20)
+
+
+def gather(body: Iterator[Row], cells_at: dict[int, list[Cell]]) -> list[int]:
+    """Fill in the wanted columns, and give the rows' numbers. Equal cells share their memory."""
+    rows = []
+    shared: dict[Cell, Cell] = {}
+    for number, cells in body:
+        rows.append(number)
+        if len(shared) > _MOST_SHARED_CELLS:
+            shared.clear()
+        for position, column in cells_at.items():
+            cell = cells[position] if position < len(cells) else ""
+            column.append(shared.setdefault(cell, cell))
+    return rows
+
+
+def data_rows(path: Path, grid: Grid, header_index: int, options: ReadOptions) -> Iterator[Row]:
+    """The rows below the header, less comments, totals and repeats of the header."""
+    header_row, header = grid.head[header_index]
+    below: Iterator[Row] = islice(grid.rows(), header_index + 1, None)
+    if grid.delimiter == "," and len(header) == 1 and options.decimal == ",":
+        below = ((number, [",".join(map(str, cells))]) for number, cells in below)
+    for number, cells in below:
+        opening = next(cell for cell in cells if cell != "")
+        is_word = isinstance(opening, str) and not opening[0].isdigit()
+        if cells == header:
+            warn(f"{path.name}: row {number} repeats the header and was left out.")
+        elif is_word and number == header_row + 1 and _gives_units(cells):
+            warn(f"{path.name}: row {number} of units was left out. Only a header's unit counts.")
+        elif is_word and str(opening).startswith("# "):
+            warn(f"{path.name}: row {number} is a comment and was left out.")
+        elif is_word and options.totals_row != "keep" and _is_total(str(opening), cells):
+            if options.totals_row is None:
+                raise InputError(
+                    f"{path}, row {number}: '{opening}' looks like a totals row. Delete it, or "
+                    "set the parameter totals_row to drop or keep."
+                )
+            warn(f"{path.name}: row {number} is a totals row and was left out.")
+        elif len(cells) > len(header) and grid.delimiter in (",", " "):
+            # A stray delimiter shifts every later cell, so the row cannot be trusted.
+            raise InputError(
+                f"{path}, row {number}: {len(cells)} cells under {len(header)} column names. Name "
+                "the extra column or quote the cell; for decimal commas in a single column, set "
+                "the parameter decimal to ','."
+            )
+        else:
+            yield number, cells
+
+
+def _gives_units(cells: list[Cell]) -> bool:
+    texts = [str(cell).strip("()[]").lower() for cell in cells]
+    return bool({"cm", "mm", "kg", "years", "utc"} & set(texts)) and not re.search(
+        r"\d", str(texts)
+    )
+
+
+def _is_total(opening: str, cells: list[Cell]) -> bool:
+    """A dated row is a record, though it be from the beach of Suma."""
+    return bool(_TOTAL.fullmatch(opening)) and not any(map(looks_like_date, cells))
+
+
+def numbers_the_rows(header: str, cells: Sequence[Cell]) -> bool:
+    """Counts repeat or leave gaps. Row numbers do neither, but for rows that were deleted."""
+    if squeeze(header) not in ("n", "number", "numero"):
+        return False
+    numbers = [int(text) for text in map(as_text, cells) if text.isdecimal()]
+    fewest = _FEWEST_IN_ORDER if numbers == sorted(numbers) else _FEWEST_SHUFFLED
+    size = len(numbers)
+    return fewest <= size == len(set(numbers)) and max(numbers) - min(numbers) < 1.5 * size

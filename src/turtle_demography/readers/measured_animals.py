@@ -14,9 +14,9 @@ from turtle_demography.readers.columns import (
     DATE,
     Column,
     hinted_headers,
+    is_pivot_count,
     matching_headers,
 )
-from turtle_demography.readers.header_words import is_pivot_count
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.table import (
     Table,

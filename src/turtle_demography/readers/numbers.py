@@ -8,8 +8,7 @@ from datetime import date
 import numpy as np
 
 from turtle_demography.arrays import Floats
-from turtle_demography.readers.cells import CellError, as_text, is_missing, plain_characters
-from turtle_demography.readers.grid import Cell
+from turtle_demography.cells import Cell, CellError, as_text, is_missing, plain_characters
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags
+from turtle_demography.cells import Cell, CellError, as_label
 from turtle_demography.errors import InputError, suggestion, warn
-from turtle_demography.readers.cells import CellError, as_label
-from turtle_demography.readers.columns import squeeze
+from turtle_demography.labels import label_key, listed, squeeze, unified
 from turtle_demography.readers.conditions import conditions_of
 from turtle_demography.readers.dates import parse_dates
-from turtle_demography.readers.grid import Cell, read_grid
-from turtle_demography.readers.labels import label_key, listed, unified
+from turtle_demography.readers.grid import read_grid
 from turtle_demography.readers.layout import TableLayout, table_layout
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions

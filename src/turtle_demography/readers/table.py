@@ -11,19 +11,22 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags
+from turtle_demography.cells import Cell, CellError, as_label, as_text, is_missing
 from turtle_demography.errors import InputError, warn
-from turtle_demography.readers.animals import Animals, identify
-from turtle_demography.readers.cells import CellError, as_label, as_text, is_missing
+from turtle_demography.labels import listed, squeeze, unified
 from turtle_demography.readers.column_use import ColumnUse, report_use
-from turtle_demography.readers.columns import Column, hinted_headers, matching_headers, squeeze
+from turtle_demography.readers.columns import Column, hinted_headers, matching_headers
 from turtle_demography.readers.dates import parse_dates
-from turtle_demography.readers.grid import Cell, read_grid
-from turtle_demography.readers.header_words import tag_positions
-from turtle_demography.readers.labels import listed, unified
+from turtle_demography.readers.grid import read_grid
 from turtle_demography.readers.layout import TableLayout, header_place, table_layout
 from turtle_demography.readers.numbers import detect_decimal_mark, parse_numbers
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.subsets import chosen_rows, note_pooling
+from turtle_demography.tags.animals import Animals, identify
+from turtle_demography.tags.columns import tag_positions
+
+YES = {"1", "yes", "y", "true", "si", "oui", "sim"}
+NO = {"0", "no", "n", "false", "non", "nao"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -246,3 +249,12 @@ def _validated(table: Table, columns: Sequence[Column]) -> Table:
             frame = frame[~gaps]
     whole = {c.name: "int64" for c in columns if c.kind == "integer" and c.missing != "keep"}
     return replace(table, frame=frame.astype(whole))
+
+
+def cells_of(path: Path, columns: Sequence[Column], options: ReadOptions) -> dict[str, list[Cell]]:
+    """The cells that have a value, unconverted, for deciding how to read their columns."""
+    layout = table_layout(path, read_grid(path, options), columns, options)
+    return {
+        name: [cell for cell in layout.cells_at[position] if not is_missing(cell)]
+        for name, position in layout.positions.items()
+    }

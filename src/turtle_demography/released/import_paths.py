@@ -2,83 +2,15 @@
 
 import importlib
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
 from typing import Any
 
+from turtle_demography.released.moved import MOVED_MODULES, MOVED_NAMES
+
 _ROOT = "turtle_demography"
-
-MOVED_MODULES = {
-    "catch_curve.humerus": "length_survival.humerus",
-    "catch_curve.immigration_curve": "length_survival.immigration_curve",
-    "catch_curve.length_classes": "length_survival.length_classes",
-    "catch_curve.length_survival": "length_survival.joint_model",
-    "catch_curve.point_estimate": "length_survival.point_estimate",
-    "catch_curve.recovery": "length_survival.recovery",
-    "catch_curve.simulation": "length_survival.simulation",
-    "files": None,
-    "files.documents": "readers.documents",
-    "files.options": "readers.options",
-    "files.text": "readers.text",
-    "notebook_worker": "runner.worker",
-    "output": None,
-    "output.notebook_page": "pages.notebook",
-    "output.pages": "pages.index",
-    "output.publishing": "results.publishing",
-    "output.results": "results.folder",
-    "output.tables": "results.tables",
-    "output.templating": "pages.templating",
-    "output.vocabulary": "results.vocabulary",
-    "parameters": "catalogue.parameters",
-    "report.checks": "released.checks",
-}
-
-# By the module that offered them, and then by the module that has them now.
-MOVED_NAMES: Mapping[str, Mapping[str, Sequence[str]]] = {
-    "catch_curve": {
-        "length_survival": (
-            "GrowthPriors",
-            "Humeri",
-            "LengthClasses",
-            "LifeHistory",
-            "PointEstimate",
-            "age_at_length",
-            "fit_humerus_growth",
-            "fit_immigration_curve",
-            "fit_length_radius",
-            "fit_length_survival",
-            "growth_priors",
-            "length_classes",
-            "length_survival_check",
-            "mark_width",
-            "point_estimate",
-            "profile_log_likelihood",
-            "recovered_survival",
-            "simulate_humeri",
-            "simulate_lengths",
-            "survival_at_ages",
-        )
-    },
-    "growth.posterior": {"released.names": ("sample_coefficients",)},
-    "readers.layout": {"released.names": ("Layout", "find_layout", "header_index_of")},
-    "readers.table": {"readers.measured_animals": ("counts_or_ones",)},
-    "results.publishing": {"released.names": ("staging_folder",)},
-    "mark_recapture": {"released.barker": ("predictive_check",)},
-    "mark_recapture.design": {"released.barker_cells": ("AGE_CLASSES", "cells", "real_parameters")},
-    "mark_recapture.notation": {"released.barker_cells": ("FACTORS",)},
-    "mark_recapture.simulation": {"released.barker_cells": ("simulate_like",)},
-    "mark_recapture.histories": {
-        "mark_recapture.history_strings": ("ENCOUNTERS", "parse_histories")
-    },
-    "mark_recapture.posterior": {"released.barker": ("predictive_check",)},
-    "mark_recapture.stan_data": {"released.barker": ("barker_data",)},
-    "catalogue": {"catalogue.listing": ("COMMON_PARAMETERS",)},
-    "catalogue.parameters": {"readers.parameter_files": ("read_parameter_file",)},
-    "report": {"released.checks": ("Checks",), "released.run": ("Run",)},
-    "report.run": {"released.run": ("Run",)},
-}
 
 
 class _ModuleWithMovedNames(ModuleType):
@@ -87,13 +19,13 @@ class _ModuleWithMovedNames(ModuleType):
             return getattr(importlib.import_module(f"{_ROOT}.{home}"), name)
         raise AttributeError(f"module '{self.__name__}' has no attribute '{name}'")
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Importing a moved module must not hide the function of the same name.
-        if not (isinstance(value, ModuleType) and name in _homes(self.__name__)):
-            super().__setattr__(name, value)
-
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *_homes(self.__name__)]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Importing a moved module must not hide the package's function of the same name.
+        if not (isinstance(value, ModuleType) and callable(getattr(self, name, None))):
+            super().__setattr__(name, value)
 
 
 def _homes(module: str) -> dict[str, str]:
@@ -103,8 +35,14 @@ def _homes(module: str) -> dict[str, str]:
 
 class _Alias(Loader):
     def exec_module(self, module: ModuleType) -> None:
-        if new := MOVED_MODULES[module.__name__.partition(".")[2]]:
-            sys.modules[module.__name__] = importlib.import_module(f"{_ROOT}.{new}")
+        new = MOVED_MODULES[module.__name__.partition(".")[2]]
+        sys.modules[module.__name__] = importlib.import_module(f"{_ROOT}.{new}")
+
+
+class _OnlyMovedNames(Loader):
+    def exec_module(self, module: ModuleType) -> None:
+        module.__class__ = _ModuleWithMovedNames
+        vars(module)["__all__"] = list(_homes(module.__name__))
 
 
 class _WithMovedNames(SourceFileLoader):
@@ -121,12 +59,14 @@ class _Finder(MetaPathFinder):
     ) -> ModuleSpec | None:
         root, _, name = fullname.partition(".")
         if root == _ROOT and name in MOVED_MODULES:
-            return ModuleSpec(fullname, _Alias(), is_package=MOVED_MODULES[name] is None)
+            return ModuleSpec(fullname, _Alias())
         if root != _ROOT or name not in MOVED_NAMES:
             return None
+        # A folder that an older checkout left behind, with only its cache in it, has no origin.
         if (spec := PathFinder.find_spec(fullname, path)) and spec.origin:
             spec.loader = _WithMovedNames(fullname, spec.origin)
-        return spec
+            return spec
+        return ModuleSpec(fullname, _OnlyMovedNames(), is_package=True)
 
 
 def install() -> None:

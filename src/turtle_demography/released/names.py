@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from turtle_demography.cells import Cell
+from turtle_demography.growth.fitting import starting_points
 from turtle_demography.growth.models import GrowthModel
-from turtle_demography.growth.starts import starting_points
 from turtle_demography.inference import Fit, Sampler, load_model, maximise_likelihood
 from turtle_demography.readers.columns import Column
-from turtle_demography.readers.grid import Cell, Grid, Row
+from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.layout import header_place, table_layout
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.results.staging import Staging

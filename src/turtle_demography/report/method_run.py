@@ -9,13 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from turtle_demography.drawing.marks import levels_compared
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Answer
 from turtle_demography.readers.subsets import levels_of
 from turtle_demography.released.outputs import write_released_outputs
 from turtle_demography.report import display
 from turtle_demography.report.levels import WHOLE_FILE, Levels, each, each_given, present
-from turtle_demography.report.plots.common import levels_compared
 from turtle_demography.report.run import NotebookRun, running_notebook
 from turtle_demography.resources import DATA
 from turtle_demography.results.tables import flat, with_interval

@@ -9,6 +9,8 @@ import pandas as pd
 
 from turtle_demography import population, readers
 from turtle_demography.errors import InputError, warn
+from turtle_demography.population.reading.fisheries import read_observer_log
+from turtle_demography.population.reading.life_cycles import read_life_cycle
 from turtle_demography.report.levels import Levels, present
 from turtle_demography.report.method_run import MethodRun
 from turtle_demography.report.run import NotebookRun
@@ -19,7 +21,7 @@ File = str | Path | None
 def read_logs(run: MethodRun, sets_file: File, strata_file: File) -> Levels | None:
     """The observer log's sets and strata, for each level of `by`."""
     if sets_file and strata_file:
-        return run.read(readers.read_observer_log, sets_file, run.input(strata_file))
+        return run.read(read_observer_log, sets_file, run.input(strata_file))
     if sets_file or strata_file:
         raise InputError("Give sets_file and strata_file together.")
     if run.read_options.keep or run.read_options.by:
@@ -47,7 +49,7 @@ def read_life(
             raise InputError(f"The parameter {given[0]} needs population_file or matrix_file.")
         return None
     values = changes.pop("rates", None) or {}
-    life = readers.read_life_cycle(
+    life = read_life_cycle(
         *files,
         results_dir=run.output_dir,
         options=_whole_file(run),

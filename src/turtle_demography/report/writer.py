@@ -11,9 +11,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from turtle_demography.drawing import style
 from turtle_demography.inference import Fit
 from turtle_demography.inference.arviz_calls import save_netcdf
-from turtle_demography.report import style
 from turtle_demography.results.folder import FORMAT_VERSION
 from turtle_demography.results.tables import write_csv
 from turtle_demography.results.vocabulary import RECORD, WORKBOOK

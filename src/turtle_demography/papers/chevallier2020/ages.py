@@ -12,6 +12,7 @@ from turtle_demography import growth, readers
 from turtle_demography.arrays import Floats
 from turtle_demography.errors import warn
 from turtle_demography.growth import DAYS_PER_YEAR, Curve, GrowthFit
+from turtle_demography.growth.reading import read_lengths_at_age
 from turtle_demography.report.paper_run import PaperRun
 from turtle_demography.scoring import Published
 
@@ -55,7 +56,7 @@ def lengths_at_age(run: PaperRun, otherwise: pd.DataFrame) -> tuple[pd.DataFrame
         )
         return otherwise, SIMULATED
     options = readers.ReadOptions(columns="length=scl_cm")
-    parts = [readers.read_lengths_at_age(f, options).assign(habitat=h) for h, f in found.items()]
+    parts = [read_lengths_at_age(f, options).assign(habitat=h) for h, f in found.items()]
     basis = "related: captive means of Jones (2009), and 15 wild adults"
     return pd.concat(parts, ignore_index=True), basis
 

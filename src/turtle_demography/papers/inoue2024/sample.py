@@ -8,7 +8,8 @@ import pandas as pd
 from turtle_demography import length_survival
 from turtle_demography.errors import warn
 from turtle_demography.length_survival import Humeri, LengthClasses, LifeHistory
-from turtle_demography.readers import ReadOptions, read_humeri, read_length_classes
+from turtle_demography.length_survival.reading import read_humeri, read_length_classes
+from turtle_demography.readers import ReadOptions
 from turtle_demography.report import PaperRun
 from turtle_demography.scoring import Published
 

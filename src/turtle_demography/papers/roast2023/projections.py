@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from turtle_demography import population, readers
+from turtle_demography import population
 from turtle_demography.errors import warn
 from turtle_demography.papers.roast2023.matrix import EGGS
 from turtle_demography.population import EigenAnalysis, Population, Projection, spread_of_runs
+from turtle_demography.population.reading.fisheries import read_nests, read_productivity
 from turtle_demography.population.scenarios import Projector
 from turtle_demography.population.summaries import quantities, table_of
 from turtle_demography.report import PaperRun
@@ -25,9 +26,9 @@ def productivity_series(
     run: PaperRun, productivity_file: str | None, nests_file: str | None
 ) -> tuple[pd.Series, pd.Series | None, str]:
     """The reader's series and nest counts, or a simulated series; and the basis of what follows."""
-    series = read_series(run, readers.read_productivity, productivity_file)
+    series = read_series(run, read_productivity, productivity_file)
     if series is not None:
-        nests = read_series(run, readers.read_nests, nests_file)
+        nests = read_series(run, read_nests, nests_file)
         return series, nests, "assumed: the variation and the start, with your productivity"
     if nests_file:
         warn("The nest counts were not used: beside a simulated series they would mean nothing.")

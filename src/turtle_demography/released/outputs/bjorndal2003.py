@@ -2,10 +2,10 @@
 
 from types import SimpleNamespace
 
+from turtle_demography.catch_curve import plots
 from turtle_demography.papers.bjorndal2003 import table_2
 from turtle_demography.released.outputs import also_as
 from turtle_demography.report import MethodRun
-from turtle_demography.report.plots import ages as plots
 
 
 def write(run: MethodRun, notebook: SimpleNamespace) -> None:

@@ -12,13 +12,13 @@ from turtle_demography.mark_recapture import (
     average_models,
     bootstrap,
     fit_barker,
+    plots,
 )
 from turtle_demography.mark_recapture.cells import real_parameters
 from turtle_demography.mark_recapture.fitting import models_for
 from turtle_demography.mark_recapture.notation import Model
-from turtle_demography.readers import read_encounters
+from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.released.outputs import also_as
-from turtle_demography.report.plots import encounters as plots
 
 if TYPE_CHECKING:
     from turtle_demography.report.method_run import MethodRun

@@ -7,10 +7,10 @@ import pandas as pd
 
 from turtle_demography import growth
 from turtle_demography.errors import InputError
+from turtle_demography.growth.plots import at_age as plots
+from turtle_demography.growth.plots import remeasurements
 from turtle_demography.released.outputs import also_as
 from turtle_demography.report.method_run import MethodRun
-from turtle_demography.report.plots import growth as plots
-from turtle_demography.report.plots import remeasurements
 
 
 def write(run: MethodRun, notebook: SimpleNamespace) -> None:

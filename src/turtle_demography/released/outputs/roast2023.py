@@ -8,10 +8,10 @@ import pandas as pd
 
 from turtle_demography import population
 from turtle_demography.errors import AnalysisWarning, warn
+from turtle_demography.population.plots import projections
 from turtle_demography.population.summaries import quantities
 from turtle_demography.released.outputs import also_as
 from turtle_demography.report import MethodRun
-from turtle_demography.report.plots import projections
 
 _OWN_START = (
     "scenarios.csv and figure_3 start each scenario from its own stable stages, which shows a "

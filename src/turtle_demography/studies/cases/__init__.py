@@ -10,16 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from turtle_demography.catch_curve import calibration as ages
+from turtle_demography.growth import calibration as growth
 from turtle_demography.inference import Fit, Sampler
-from turtle_demography.studies.cases import (
-    ages,
-    bycatch,
-    encounters,
-    growth,
-    humeri,
-    lengths,
-    nesting,
-)
+from turtle_demography.length_survival import calibration as humeri
+from turtle_demography.length_survival import calibration as lengths
+from turtle_demography.mark_recapture import calibration as encounters
+from turtle_demography.nesting import calibration as nesting
+from turtle_demography.population import calibration as bycatch
 
 Case = Callable[[np.random.Generator, Sampler], tuple[dict[str, Any], Fit]]
 

@@ -14,14 +14,14 @@ from turtle_demography.inference import Answer, Sampler, StanError
 from turtle_demography.studies.execution import Execution, Rows, run_tasks
 
 COVERAGE_GOAL = 0.9
-# Each method notebook's module in this package.
+# Each method notebook's folder, whose module `worlds` has its simulators.
 METHODS = {
-    "catch_curve": "ages",
-    "length_survival": "lengths",
+    "catch_curve": "catch_curve",
+    "length_survival": "length_survival",
     "nesting_females": "nesting",
     "growth": "growth",
-    "mark_recapture": "tags",
-    "population": "bycatch",
+    "mark_recapture": "mark_recapture",
+    "population": "population",
 }
 _COLUMNS = ["method", "world", "replicate", "estimator", "truth", "estimate", "lower", "upper"]
 
@@ -101,4 +101,4 @@ def _tried(
 def _module(method: str) -> ModuleType:
     if method not in METHODS:
         raise InputError(f"There is no stress test of '{method}'. {suggestion(method, METHODS)}")
-    return importlib.import_module(f"{__package__}.{METHODS[method]}")
+    return importlib.import_module(f"turtle_demography.{METHODS[method]}.worlds")

@@ -1,0 +1,1 @@
+"""The one figure style, and the marks that several methods draw."""

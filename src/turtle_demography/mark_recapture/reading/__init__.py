@@ -1,0 +1,1 @@
+"""Mark-recapture data in any layout, from a file or a data frame."""

@@ -1,0 +1,216 @@
+"""Mark-recapture data in any layout, as histories."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from turtle_demography.errors import InputError, suggestion, warn
+from turtle_demography.mark_recapture import Histories, Rebuilt, StudyRules, histories_from_records
+from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED
+from turtle_demography.mark_recapture.history_strings import ENCOUNTERS, kind_of_strings
+from turtle_demography.mark_recapture.notation import covariates_in, encounters_in
+from turtle_demography.mark_recapture.reading.captures import capture_table, refuse_full_grid
+from turtle_demography.mark_recapture.reading.covariates import (
+    time_covariate_names,
+    with_time_covariates,
+)
+from turtle_demography.mark_recapture.reading.history_tables import (
+    HISTORY,
+    occasion_headers,
+    read_history_strings,
+    read_wide_table,
+)
+from turtle_demography.mark_recapture.reading.mark_files import (
+    RawHistories,
+    inp_entries,
+    is_inp,
+    warn_of_other_designs,
+)
+from turtle_demography.mark_recapture.reading.study import NO_COLUMNS, Study
+from turtle_demography.mark_recapture.records import (
+    warn_of_rare_states,
+    with_empty_occasions_unsurveyed,
+    with_known_covariates,
+    with_season_found,
+)
+from turtle_demography.readers.capture_times import YEAR, without_stray_years
+from turtle_demography.readers.columns import ANIMAL, DATE
+from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.table import header_has, read_headers
+from turtle_demography.tags.animals import Animals
+
+LAYOUTS = {
+    "inp": "a MARK file",
+    "strings": "history strings",
+    "wide": "a column for each occasion",
+    "records": "capture records",
+}
+# With fewer reports than this, true survival would rest on next to nothing.
+_FEWEST_REPORTS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Encounters:
+    """The histories; and for records, what became of each, and how tags were made into animals."""
+
+    histories: Histories
+    layout: str
+    rebuilt: Rebuilt | None = None
+    tags: Animals | None = None
+
+    def description(self) -> str:
+        found, names = self.histories, self.histories.occasion_names
+        counts = [f"{found.recaptures:,} recaptures"]
+        if not found.live_only:
+            counts += [f"{found.reports(RESIGHTED):,} resightings"]
+            counts += [f"{found.reports(FOUND_DEAD):,} found dead"]
+        extras = {"Groups": found.groups * (len(found.groups) > 1), "States": found.states}
+        return (
+            f"Read as {LAYOUTS[self.layout]}: {found.animals:,} animals over {found.occasions} "
+            f"occasions ({names[0]} to {names[-1]}), with {', '.join(counts)}."
+        ) + "".join(f" {title}: {', '.join(each)}." for title, each in extras.items() if each)
+
+    def account(self) -> pd.DataFrame | None:
+        return self.rebuilt and self.rebuilt.account()
+
+    def animals(self) -> pd.DataFrame | None:
+        return self.tags and self.tags.animals
+
+    def conflicts(self) -> pd.DataFrame | None:
+        return self.tags.conflicts if self.tags and len(self.tags.conflicts) else None
+
+    def record_uses(self) -> pd.DataFrame | None:
+        return self.rebuilt and self.rebuilt.records[["animal", "date", "use"]].sort_index()
+
+
+def layout_of(path: Path, options: ReadOptions) -> tuple[str, list[str]]:
+    """One of `LAYOUTS`, and a wide table's columns of occasions."""
+    if is_inp(path, options.encoding):
+        return "inp", []
+    headers = read_headers(path, options, (HISTORY, ANIMAL, DATE))
+    if header_has(headers, HISTORY, options):
+        return "strings", []
+    is_dated = header_has(headers, DATE, options) or header_has(headers, YEAR, options)
+    occasions = occasion_headers(path, headers, options)
+    return ("wide", occasions) if len(occasions) > (3 if is_dated else 1) else ("records", [])
+
+
+def read_encounters(
+    path: str | Path, study: Study | None = None, options: ReadOptions | None = None
+) -> Encounters:
+    path, study, options = Path(path).expanduser(), study or Study(), options or ReadOptions()
+    if study.encounters not in ("auto", *ENCOUNTERS):
+        hint = suggestion(study.encounters, ("auto", *ENCOUNTERS))
+        raise InputError(f"encounters is '{study.encounters}'. {hint}")
+    wanted = encounters_in(study.models) if study.encounters == "auto" else study.encounters
+    by_time = time_covariate_names(study.time_file, covariates_in(study.models), options)
+    covariates = [name for name in covariates_in(study.models) if name not in by_time]
+    layout, occasions = layout_of(path, options)
+    if layout != "inp" and len(study.group_columns) == 1:
+        options = replace(
+            options, columns=options.column_names() | {"group": study.group_columns[0]}
+        )
+    if layout == "records":
+        found = _from_records(path, study, wanted, covariates, options)
+    else:
+        raw = _raw(path, layout, occasions, study, wanted, covariates, options)
+        found = Encounters(_parsed(path, raw, study, wanted), layout, tags=raw.animals)
+
+    histories = with_known_covariates(_as_wanted(found.histories, wanted))
+    warn_of_rare_states(histories)
+    if not study.empty_is_surveyed:
+        histories = with_empty_occasions_unsurveyed(histories)
+    if study.intervals:
+        histories = histories.with_intervals(study.intervals)
+    if study.time_file and by_time:
+        histories = with_time_covariates(histories, study.time_file, by_time, options)
+    return replace(found, histories=histories)
+
+
+def _from_records(
+    path: Path, study: Study, wanted: str | None, covariates: list[str], options: ReadOptions
+) -> Encounters:
+    rules = study.rules
+    needed = ["species"] * bool(rules.species) + ["gear"] * bool(rules.gear)
+    needed += ["latitude", "longitude"] * bool(rules.area) + ["state"] * (wanted == "multistate")
+    table = capture_table(path, options, needed, covariates)
+    records = table.frame
+    if not (rules.first_year or rules.last_year):
+        records = without_stray_years(records, path.name)
+    if study.find_season and study.occasion == "year" and "year" not in records:
+        rules = with_season_found(rules, records)
+    if wanted is None and "dead" not in records:
+        records = records.assign(dead=False)
+    live_only = wanted in ("live", "multistate")
+    rebuilt = histories_from_records(records, rules, live_only, covariates, study.occasion)
+    refuse_full_grid(rebuilt.histories, path.name)
+    uses_made = rebuilt.records.use
+    dropped = uses_made.str.startswith("dropped") & ~uses_made.str.contains("repeats")
+    if dropped.any():
+        warn(
+            f"{dropped.sum()} of {len(records)} records are not in the histories; see records.csv."
+        )
+    return Encounters(rebuilt.histories, "records", rebuilt, table.animals)
+
+
+def _raw(
+    path: Path,
+    layout: str,
+    occasions: list[str],
+    study: Study,
+    wanted: str | None,
+    covariates: list[str],
+    options: ReadOptions,
+) -> RawHistories:
+    if study.rules != StudyRules() or study.occasion != "year":
+        raise InputError("Seasons, years, species, gear and area apply only to a file of records.")
+    counts = study.group_columns if len(study.group_columns) > 1 else []
+    if layout == "strings":
+        return read_history_strings(path, covariates, counts, options)
+    if layout == "wide":
+        return read_wide_table(path, occasions, covariates, counts, wanted == "multistate", options)
+    if options.keep or options.by:
+        raise InputError(NO_COLUMNS)
+    if unnamed := [name for name in covariates if name not in (study.covariates or ())]:
+        raise InputError(
+            f"{path}: a MARK file does not name its covariates, and a model uses '{unnamed[0]}'. "
+            f"Name them all, in order, as in -p covariates '[{', '.join(unnamed)}]'."
+        )
+    raw = inp_entries(path, study.groups, options.encoding, study.covariates or ())
+    used = raw.covariates[covariates] if raw.covariates is not None and covariates else None
+    return replace(raw, covariates=used)
+
+
+def _parsed(path: Path, raw: RawHistories, study: Study, wanted: str | None) -> Histories:
+    """The models say what to fit, and only `encounters` overrides what the strings seem to be."""
+    kind = raw.encounters or kind_of_strings(raw.strings)
+    has_letters = any(symbol.isalpha() for symbol in set("".join(raw.strings)))
+    is_told = study.encounters != "auto" and not (study.encounters == "live" and has_letters)
+    if not raw.encounters and (is_told or wanted in ("live_dead", "multistate")):
+        kind = str(wanted)
+    elif kind == "live_dead" and "2" not in "".join(raw.strings):
+        warn(
+            f"{path.name} was read as LDLD pairs. If each digit is an occasion, set "
+            "encounters to live."
+        )
+    elif kind == "multistate" and not has_letters:
+        warn(f"{path.name}: each digit was read as a state. If not, set the parameter encounters.")
+    histories = raw.parsed(kind)
+    if histories.between.any():
+        warn_of_other_designs(path, histories)
+    return histories
+
+
+def _as_wanted(histories: Histories, wanted: str | None) -> Histories:
+    reports = histories.reports(FOUND_DEAD) + histories.reports(RESIGHTED)
+    if wanted == "live" and (reports or histories.states):
+        warn("The models are for live recaptures, so any reports and states were left aside.")
+    elif wanted is None and 0 < reports < _FEWEST_REPORTS and histories.recaptures:
+        warn(
+            f"The {reports} resightings and deaths are too few to estimate true survival, and were "
+            "left aside. To use them, set encounters to live_dead."
+        )
+    elif wanted == "live_dead" or wanted == "multistate" or reports or histories.states:
+        return histories
+    return histories.captures_only()

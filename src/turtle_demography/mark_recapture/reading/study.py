@@ -1,0 +1,52 @@
+"""The settings of a mark-recapture study that its file does not hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from turtle_demography.errors import InputError
+from turtle_demography.mark_recapture import StudyRules
+from turtle_demography.mark_recapture.reading.mark_files import is_inp
+from turtle_demography.mark_recapture.seasons import day_before
+
+NO_COLUMNS = "A MARK file has no columns for keep or by. For its groups, use g in a model."
+
+
+@dataclass(frozen=True)
+class Study:
+    """The fields are the method notebook's parameters.
+
+    `rules` are for records. With `find_season`, their season is replaced by one from the dates.
+    In a table, `groups` names its column of groups, or a column of counts for each group.
+    """
+
+    encounters: str = "auto"
+    models: str | None = None
+    rules: StudyRules = field(default_factory=StudyRules)
+    find_season: bool = True
+    occasion: str = "year"
+    groups: int | Sequence[str] | None = None
+    covariates: Sequence[str] | None = None
+    intervals: Sequence[float] | None = None
+    time_file: str | Path | None = None
+    empty_is_surveyed: bool = False
+
+    @classmethod
+    def from_parameters(cls, given: Mapping[str, Any]) -> "Study":
+        """From a notebook's parameters, where None leaves a field as it is."""
+
+        def chosen(kind: Any) -> dict[str, Any]:
+            return {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
+
+        if given.get("by") and given.get("data_file") and is_inp(given["data_file"]):
+            raise InputError(NO_COLUMNS)
+        rules = chosen(StudyRules)
+        find_season = not {"season_start", "season_end"} & set(rules)
+        if "season_start" in rules and "season_end" not in rules:
+            rules["season_end"] = day_before(rules["season_start"])
+        return replace(cls(**chosen(cls)), rules=StudyRules(**rules), find_season=find_season)
+
+    @property
+    def group_columns(self) -> list[str]:
+        return [] if isinstance(self.groups, int | None) else list(self.groups)

@@ -1,0 +1,133 @@
+"""A nesting beach's patrol log: a row for each sighting."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from turtle_demography.errors import InputError, warn
+from turtle_demography.labels import listed, squeeze, words
+from turtle_demography.nesting import Patrols, arrange_patrols
+from turtle_demography.readers.capture_times import (
+    DAY,
+    MONTH,
+    dated,
+    time_columns,
+    without_stray_years,
+)
+from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
+from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.table import NO, YES, Table, header_has, read_headers, read_table
+from turtle_demography.tags.animals import Animals, holds_pits
+from turtle_demography.tags.columns import only_describes_tags, tag_positions
+from turtle_demography.tags.numbers import cleaned_tags
+
+_LAID_HEADERS = (
+    "laid, nested, lay, nest, nesting, eggs laid, result, outcome, activity, activity type, "
+    "nest type, crawl type, actividad, resultado, desove, ponte, resultat, desova, atividade, 産卵"
+)
+LAID = Column("laid", "text", tuple(_LAID_HEADERS.split(", ")), False, "keep")
+_DID_NOT_LAY = re.compile(
+    r"\b(no|not|non|none|false|dry|fc|fcu|dnl|track|abort\w*|abandon\w*|attempt\w*|fail\w*|"
+    r"unsuccessful|pit|pitting|u turn|half moon|strand\w*|dead|fals[oa]|fausse|sin|sans|sem|"
+    r"rayon|arqueo|meia lua|demi tour|echec)\b|なし|無|未産卵|上陸のみ"
+)
+_LAID = re.compile(
+    r"\b(la[iy]\w*|nest\w*|eggs?|clutch|situ|relocat\w*|success\w*|nido|desov\w*|anid\w*|pon\w*|ninho|nid)\b|産卵|あり|有"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class PatrolLog:
+    patrols: Patrols
+    tags: Animals
+
+    def conflicts(self) -> pd.DataFrame | None:
+        return self.tags.conflicts if len(self.tags.conflicts) else None
+
+
+def read_patrols(
+    path: str | Path,
+    season_start: str | None = None,
+    internesting_days: float | None = None,
+    options: ReadOptions | None = None,
+) -> PatrolLog:
+    """A `date`, an animal or its tags, and optionally whether she `laid`."""
+    path, options = Path(path).expanduser(), options or ReadOptions()
+    headers = read_headers(path, options, (ANIMAL, DATE))
+    # Beside a column that names the animal, tags are read only for their losses.
+    spare = [] if options.tag_names() else _spare_tag_columns(headers, options)
+    when = time_columns(path, headers, options)
+    if not (header_has(headers, DAY, options) and header_has(headers, MONTH, options)):
+        when = [DATE]  # clutches are told apart by their days
+    table = read_table(path, [ANIMAL, *when, *_laid_column(headers, options), *spare], options)
+    assert table.animals
+    frame = without_stray_years(dated(table, table.frame), path.name)
+    tags = table.animals.tags.loc[frame.index]
+    unread = [column.name for column in spare if column.name not in tags]
+    if unread := [name for name in unread if not only_describes_tags(frame[name].dropna())]:
+        tags = tags.join(cleaned_tags(frame[unread].fillna(""), path.name, frame.index))
+    pits = [name for name in tags if holds_pits(tags[name])]
+    identities = [n for n in tags if n not in pits and _names_the_animal(tags[n], frame.animal)]
+    if len(identities) > 1:  # flipper tags that happen never to have been lost
+        tagged = tag_positions(identities)
+        identities = [name for place, name in enumerate(identities) if place not in tagged]
+    flippers = tags.drop(columns=[*pits, *identities]).add_prefix("tag ")
+    sightings = (
+        frame[["animal", "date"]].join(flippers).assign(permanent=tags[pits].notna().any(axis=1))
+    )
+    if "laid" in frame:
+        sightings["laid"] = _laid(table, frame["laid"])
+    patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days)
+    return PatrolLog(patrols, table.animals)
+
+
+def _spare_tag_columns(headers: list[str], options: ReadOptions) -> list[Column]:
+    if not (named := matching_headers(ANIMAL, headers, options.column_names())):
+        return []
+    found = [headers[position] for position in tag_positions(headers) if position not in named]
+    return [Column(header, "text", missing="keep") for header in found if found.count(header) == 1]
+
+
+def _laid_column(headers: list[str], options: ReadOptions) -> list[Column]:
+    """Of several that could say whether she laid, the one whose name says so most plainly."""
+    if chosen_header(LAID, headers, options.column_names()):
+        return [LAID]
+    for name in (LAID.name, *LAID.aliases):
+        if len(matching_headers(Column(name), headers, {})) == 1:
+            return [Column("laid", "text", (name,), False, "keep")]
+    return []
+
+
+def _names_the_animal(tags: pd.Series, animal: pd.Series) -> bool:
+    """Never blank and never replaced, as no flipper tag is."""
+    return bool(tags.notna().all() and (tags.groupby(animal).nunique() > 1).mean() < 0.005)
+
+
+def _laid(table: Table, outcomes: pd.Series) -> pd.Series:
+    """An outcome that is blank or unknown counts as a nest, as it would with no such column."""
+    distinct = list(outcomes.dropna().unique())
+    plain = {value: " ".join(words(value)) for value in distinct}
+    is_yes_or_no = {squeeze(value) for value in distinct} & (YES - {"1"} | {"no"})
+    # Alone, N is no; beside FC, it is a nest.
+    no = NO if is_yes_or_no or not any(map(_DID_NOT_LAY.search, plain.values())) else NO - {"n"}
+    failed = [v for v in distinct if squeeze(v) in no or _DID_NOT_LAY.search(plain[v])]
+    unknown = [
+        v
+        for v in distinct
+        if v not in failed
+        and squeeze(v) not in {*YES, "n"}
+        and not (_LAID.search(plain[v]) or v.isdigit())
+    ]
+    place = f"{table.path.name}, column '{table.headers['laid']}'"
+    laid = ~outcomes.isin(failed)
+    if not laid.any():
+        raise InputError(f"{place}: no female laid. Write yes where one did, or remove the column.")
+    if failed:
+        names = listed(f"'{value}'" for value in failed)
+        warn(f"{place}: {(~laid).sum():,} sightings of {names} are not clutches.")
+    if unknown:
+        names = listed((f"'{value}'" for value in unknown), 5)
+        warn(f"{place}: {names} taken as a nest. Where she did not lay, write 'no'.")
+    return laid

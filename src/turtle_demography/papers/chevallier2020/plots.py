@@ -1,0 +1,99 @@
+"""Figures of a growth curve whose parameters are given."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from turtle_demography.arrays import Floats
+from turtle_demography.drawing import style
+from turtle_demography.growth import (
+    Curve,
+    band_crossings,
+    effective_age,
+)
+from turtle_demography.growth.plots.at_age import YEARS_CM, range_of_animals
+
+_SYMBOLS = {"rate": "α", "speed": "β", "transition": "M", "softness": "S", "quality": "h"}
+_SYMBOLS |= {"asymptote": "K0", "start": "x0"}
+
+
+def fixed_curve(points: pd.DataFrame, curve: Curve, qualities: Mapping[str, float]) -> Figure:
+    """Points beside one curve at several named qualities of habitat."""
+    figure, (axes,) = style.panels(height=3)
+    ages = np.linspace(0, 1.1 * points["age"].max(), 80)
+    for index, (name, quality) in enumerate(qualities.items()):
+        lengths, label = replace(curve, quality=quality).lengths(ages), f"{name}: h = {quality:.3f}"
+        axes.plot(
+            ages, lengths, ("-", "--", ":")[index % 3], color=style.colour(index), label=label
+        )
+    axes.plot(points["age"], points["length"], "o", ms=3.5, color=style.INK, label="Wild turtles")
+    axes.set(xlabel=YEARS_CM[0], ylabel=YEARS_CM[1])
+    axes.legend(loc="lower right")
+    return figure
+
+
+def sobol(example: Curve, indices: pd.DataFrame) -> Figure:
+    """An example curve, and total indices scaled to add up to one."""
+    figure, (curve, spare, *bars) = style.panels(2, 2, height=5.2, height_ratios=[2, 3])
+    spare.axis("off")
+    ages = np.linspace(0, 40, 80)
+    curve.plot(ages, example.lengths(ages), color=style.INK)
+    curve.set(title="The example curve", xlabel=YEARS_CM[0], ylabel=YEARS_CM[1])
+    total = indices["total"].unstack(sort=False)
+    for axes, kind, title, label in (
+        (bars[0], "length", "(A) What sets length at an age", YEARS_CM[0]),
+        (bars[1], "age", "(B) What sets age at a length", YEARS_CM[1]),
+    ):
+        part = total[total.index.str.startswith(kind)]
+        shares = part.div(part.sum(axis=1), axis=0)
+        ticks = [output.split()[2] for output in shares.index]
+        for index, name in enumerate(shares):
+            below = shares.iloc[:, :index].sum(axis=1)
+            symbol = f"{_SYMBOLS[name]}, {name}"
+            axes.bar(ticks, shares[name], bottom=below, color=style.colour(index), label=symbol)
+        axes.set(title=title, xlabel=label)
+    bars[0].set_ylabel("Share of total indices (proportion)")
+    spare.legend(*bars[0].get_legend_handles_labels(), loc="center", ncols=2, title="Parameter")
+    return figure
+
+
+def varying_habitat(curve: Curve, changes: Floats, levels: Floats, years: float) -> Figure:
+    """Growth through changing habitats, and through their mean."""
+    figure, (length, quality) = style.panels(2, height=4.4, sharex=True, height_ratios=[2, 1])
+    ages, ideal = np.linspace(0, years, 161), replace(curve, quality=1.0)
+    effective = effective_age(ages, changes, levels)
+    mean = effective[-1] / years
+    length.plot(ages, ideal.lengths(effective), label="Habitat varies")
+    length.plot(ages, ideal.lengths(mean * ages), ":", color=style.INK, label="Its mean throughout")
+    quality.stairs(levels, [*changes, years], baseline=None, color=style.BLUE)
+    quality.axhline(mean, ls=":", color=style.INK)
+    length.set_ylabel(YEARS_CM[1])
+    length.legend()
+    quality.set(xlabel=YEARS_CM[0], ylabel="Quality h (relative)", ylim=(0, 1.05))
+    return figure
+
+
+def ages_at_lengths(
+    curves: Mapping[str, Curve], lengths: Sequence[float], a: float, b: float, horizon: float
+) -> Figure:
+    """Each curve with 95% of its animals, and the ages at which that band holds each length."""
+    figure, panels = style.panels(len(curves), height=5, sharex=True)
+    ages = horizon * np.linspace(0, 1, 120) ** 2
+    for axes, (title, curve) in zip(panels, curves.items(), strict=True):
+        range_of_animals(axes, ages, curve.lengths(ages), a, b, style.BLUE)
+        for length, young, old in zip(
+            lengths, *band_crossings(curve, lengths, a, b, horizon), strict=True
+        ):
+            end = min(old, horizon)
+            axes.plot([young, end], [length, length], "|-", color=style.RED)
+            text = f"{length:g} cm: {young:.1f} to {old:.1f} years"
+            place = (
+                (end + 1.5, length - 4) if end < horizon / 3 else ((young + end) / 2, length - 17)
+            )
+            axes.annotate(text, place, size=8)
+        axes.set(title=title, ylabel=YEARS_CM[1])
+    panels[-1].set_xlabel(YEARS_CM[0])
+    return figure

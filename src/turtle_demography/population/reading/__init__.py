@@ -1,0 +1,1 @@
+"""Population files, matrices, observer logs, and the results of earlier runs."""

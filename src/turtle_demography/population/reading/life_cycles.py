@@ -1,0 +1,99 @@
+"""Population files."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from turtle_demography.catalogue.refusals import in_our_words
+from turtle_demography.errors import InputError, suggestion
+from turtle_demography.population import Population, analyse
+from turtle_demography.population.from_matrix import as_stages
+from turtle_demography.population.rates import Distribution, Rate
+from turtle_demography.population.reading.earlier_runs import with_draws
+from turtle_demography.population.reading.matrices import read_matrix
+from turtle_demography.population.specification import Scenario, Stage
+from turtle_demography.readers.documents import located, read_yaml
+from turtle_demography.readers.options import ReadOptions
+
+_FIELDS = sorted(
+    {
+        name
+        for part in (Population, Stage, Scenario, Rate, Distribution)
+        for name in part.model_fields
+    }
+)
+
+
+def read_population(
+    path: str | Path, results_dir: str | Path = "results", rates: Mapping[str, Any] | None = None
+) -> Population:
+    """A population file. The draws that it names are taken from the runs in `results_dir`.
+
+    `rates` are written as in the file, and replace its own.
+    """
+    return read_life_cycle(path, results_dir=results_dir, changes={"rates": rates})
+
+
+def read_life_cycle(
+    population_file: str | Path | None,
+    matrix_file: str | Path | None = None,
+    fertility_file: str | Path | None = None,
+    *,
+    results_dir: str | Path = "results",
+    options: ReadOptions | None = None,
+    changes: Mapping[str, Any] | None = None,
+    offered: Mapping[str, Any] | None = None,
+) -> Population:
+    """A population from its file, from a matrix, or from a matrix and a file that has no stages.
+
+    `changes` are laid over the file, but for any that is None. A rate that is `offered`, such as
+    an observer log's deaths, is taken if the file uses its name.
+    """
+    if fertility_file and not matrix_file:
+        raise InputError("fertility_file holds the births of a matrix. Give matrix_file too.")
+    path = Path(population_file or matrix_file or "").expanduser()
+    document = _with_base(path, ()) if population_file else {}
+    if matrix_file:
+        if "stages" in document:
+            raise InputError(f"{path} has stages, and so has matrix_file. Give only one of them.")
+        matrix = read_matrix(matrix_file, options, fertility_file)
+        analyse(matrix)  # it names the stage of a matrix that is no life cycle
+        document = _overlaid(as_stages(matrix), document)
+    document = _overlaid(document, {k: v for k, v in (changes or {}).items() if v is not None})
+    used = set(re.findall(r"\w+", str(document.get("deaths"))))
+    taken = {name: rate for name, rate in (offered or {}).items() if name in used}
+    document = _overlaid({"rates": taken}, document)
+    try:
+        return Population.model_validate(with_draws(document, Path(results_dir), path))
+    except ValidationError as error:
+        problems = error.errors()
+        first = next((p for p in problems if p["type"] == "extra_forbidden"), problems[0])
+        place = " > ".join(map(str, first["loc"]))
+        problem = in_our_words(first)
+        if first["type"] == "extra_forbidden":
+            problem = f"this is not a field. {suggestion(str(first['loc'][-1]), _FIELDS)}"
+        ending = "." * (problem[-1] not in ".?")
+        raise InputError(f"{path}{', at ' * bool(place)}{place}: {problem}{ending}") from None
+
+
+def _with_base(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
+    """The file, laid over the one that it `extends`. Its rates replace those of the same name."""
+    document = read_yaml(path)
+    if (base_name := document.pop("extends", None)) is None:
+        return document
+    if path.resolve() in seen:
+        raise InputError(f"{path}: the files extend each other in a loop. Remove one `extends`.")
+    base = located(str(base_name), path.parent)
+    return _overlaid(_with_base(base, (*seen, path.resolve())), document)
+
+
+def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    old, new = base.get("rates"), changes.get("rates")
+    return (
+        base
+        | changes
+        | ({"rates": old | new} if isinstance(old, dict) and isinstance(new, dict) else {})
+    )
