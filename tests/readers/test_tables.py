@@ -198,6 +198,6 @@ def test_limits_refuse_at_once(write, monkeypatch):
     monkeypatch.setattr("turtle_demography.readers.grid.MAX_ROWS", 5)
     with pytest.raises(InputError, match="more than 5 rows"):
         read_table(write("length,n\n" + "50,1\n" * 9), COLUMNS)
-    monkeypatch.setattr("turtle_demography.readers.text.MAX_BYTES", 5)
+    monkeypatch.setattr("turtle_demography.readers.source.MAX_BYTES", 5)
     with pytest.raises(InputError, match="limit"):
         read_table(write("length,n\n50,1\n"), COLUMNS)

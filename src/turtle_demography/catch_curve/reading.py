@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from turtle_demography.readers.columns import AGE, COUNT, LENGTH, Column
 from turtle_demography.readers.measured_animals import counts_or_ones, read_animals_or_counts
 from turtle_demography.readers.numbers import detect_decimal_mark, parse_numbers
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import (
     Table,
     has_columns,
@@ -37,7 +37,7 @@ _AND_OLDER = re.compile(
 )
 
 
-def read_age_key(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_age_key(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     """A key of `age`, `lower` and `upper` (cm). An empty end leaves the class open."""
     table = read_table(path, KEY_COLUMNS, (options or ReadOptions()).for_side_file())
     key = table.frame.assign(
@@ -51,8 +51,8 @@ def read_age_key(path: str | Path, options: ReadOptions | None = None) -> pd.Dat
 
 
 def read_age_distribution(
-    path: str | Path,
-    key_file: str | Path | None = None,
+    path: Data,
+    key_file: Data | None = None,
     options: ReadOptions | None = None,
     unsampled_ages: Sequence[float] | None = None,
     last_may_be_open: bool = False,
@@ -63,7 +63,8 @@ def read_age_distribution(
     `unsampled_ages` or its count is missing. If `last_may_be_open`, a last class such as `8+` is
     taken, and is marked in a column `and_older`.
     """
-    options = options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
+    key_file = opened_if_given(key_file, "key_file")
     if key_file is not None:
         table, ages, open_age = _aged_by_key(path, key_file, options)
     elif has_columns(path, [LENGTH], options) and not has_columns(path, [AGE], options):
@@ -95,7 +96,7 @@ def read_age_distribution(
 
 
 def _aged_by_key(
-    path: str | Path, key_file: str | Path, options: ReadOptions
+    path: Source, key_file: Source, options: ReadOptions
 ) -> tuple[Table, pd.Series, float | None]:
     table = read_animals_or_counts(path, [LENGTH, replace(COUNT, required=False)], options)
     lengths, key = in_centimetres(table, "length", options), read_age_key(key_file, options)
@@ -112,7 +113,7 @@ def _aged_by_key(
 
 
 def _aged(
-    path: str | Path, options: ReadOptions, last_may_be_open: bool
+    path: Source, options: ReadOptions, last_may_be_open: bool
 ) -> tuple[Table, pd.Series, float | None]:
     count = replace(COUNT, required=False, missing="keep")
     open_age = None

@@ -1,7 +1,6 @@
 """Lengths at age, and lengths of animals that were measured again. Units are left as they are."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -12,6 +11,7 @@ from turtle_demography.labels import listed, words
 from turtle_demography.readers.capture_times import YEAR, dated, time_columns
 from turtle_demography.readers.columns import AGE, ANIMAL, DATE, LENGTH, Column, header_unit
 from turtle_demography.readers.options import CENTIMETRES_PER, ReadOptions
+from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import (
     Table,
     has_columns,
@@ -82,16 +82,18 @@ class GrowthData:
 
 
 def read_growth(
-    path: str | Path,
-    recaptures: str | Path | None = None,
+    path: Data,
+    recaptures: Data | None = None,
     age_unit: str = "years",
     length_unit: str | None = None,
     options: ReadOptions | None = None,
 ) -> GrowthData:
     """`path` has lengths at age; if there is no other file, it may have remeasurements instead."""
-    options = options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
+    recaptures = opened_if_given(recaptures, "recaptures_file")
     points = remeasured = None
-    if path == recaptures or (recaptures is None and is_remeasured(path, options)):
+    has_no_points = path.is_same_as(recaptures) if recaptures else is_remeasured(path, options)
+    if has_no_points:
         remeasured = read_remeasurements(path, options)
     else:
         try:
@@ -111,7 +113,7 @@ def read_growth(
     return GrowthData(points, remeasured, units, unit(remeasured, "length") or unstated)
 
 
-def read_lengths_at_age(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_lengths_at_age(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     """`age` and `length`, with `habitat`, `sd` and `animal` if present. `attrs` has the units."""
     columns = (
         AGE,
@@ -125,7 +127,7 @@ def read_lengths_at_age(path: str | Path, options: ReadOptions | None = None) ->
         table = one_row_per_capture(table, ("animal", "age", "length"))
     if len(table.frame) > MAX_GROWTH_POINTS:
         raise InputError(
-            f"{path}: there are {len(table.frame):,} points, and the limit is "
+            f"{table.path}: there are {len(table.frame):,} points, and the limit is "
             f"{MAX_GROWTH_POINTS:,}. Take a random sample of them."
         )
     points = table.frame.copy()
@@ -157,19 +159,21 @@ _BEGAN = Column("first_time", aliases=_both_ways(_MOMENTS, _FIRST))
 _ENDED = Column("last_time", aliases=_both_ways(_MOMENTS, _LAST))
 
 
-def is_remeasured(path: str | Path, options: ReadOptions | None = None) -> bool:
+def is_remeasured(path: Data, options: ReadOptions | None = None) -> bool:
     """Whether a file has no lengths at age, but has what `read_remeasurements` reads."""
+    path = opened(path)
     if has_columns(path, [AGE], options):
         return is_pairs(path, options) and not has_columns(path, [LENGTH], options)
     return is_pairs(path, options) or _is_records(path, options)
 
 
-def read_remeasurements(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_remeasurements(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     """Either `first_length`, `last_length` and `years`; or `animal`, `date` and `length`.
 
     The first kind may have a `tag`, and the second a `group`, such as neophyte or remigrant.
     `attrs` has the unit of length. Changes that no animal could have made are left out.
     """
+    path = opened(path)
     has_records = _is_records(path, options) and not is_pairs(path, options)
     has_pairs = has_columns(path, [FIRST], options) and not has_records
     frame, unit = (_pairs if has_pairs else _records)(path, options)
@@ -177,18 +181,19 @@ def read_remeasurements(path: str | Path, options: ReadOptions | None = None) ->
     return frame
 
 
-def is_pairs(path: str | Path, options: ReadOptions | None) -> bool:
+def is_pairs(path: Data, options: ReadOptions | None) -> bool:
+    path = opened(path)
     return any(has_columns(path, [FIRST, other], options) for other in (LAST, _GAIN))
 
 
-def _is_records(path: str | Path, options: ReadOptions | None) -> bool:
+def _is_records(path: Source, options: ReadOptions | None) -> bool:
     return any(has_columns(path, [ANIMAL, when], options) for when in (DATE, YEAR))
 
 
-def _records(path: str | Path, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
+def _records(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
     group = Column("group", "label", required=False, missing="keep")
     options = options or ReadOptions()
-    when = time_columns(Path(path), read_headers(path, options, (ANIMAL, DATE, LENGTH)), options)
+    when = time_columns(path, read_headers(path, options, (ANIMAL, DATE, LENGTH)), options)
     table = read_table(path, [ANIMAL, *when, LENGTH, group], options)
     table = replace(table, frame=dated(table, table.frame))
     if "year" in table.frame:
@@ -200,7 +205,7 @@ def _records(path: str | Path, options: ReadOptions | None) -> tuple[pd.DataFram
     return frame[~(shrunk | leapt)], stated_unit(table, "length")
 
 
-def _pairs(path: str | Path, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
+def _pairs(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
     gives_gain = not has_columns(path, [LAST], options) and has_columns(path, [_GAIN], options)
     second = _GAIN if gives_gain else LAST
     table, years = _with_years(path, [FIRST, second, _TAG], options)
@@ -226,7 +231,7 @@ def _pairs(path: str | Path, options: ReadOptions | None) -> tuple[pd.DataFrame,
 
 
 def _with_years(
-    path: str | Path, columns: list[Column], options: ReadOptions | None
+    path: Source, columns: list[Column], options: ReadOptions | None
 ) -> tuple[Table, pd.Series]:
     """The table, and each pair's years at large: from one column, two times or two dates."""
     if has_columns(path, [_YEARS], options) or not has_columns(path, [_BEGAN, _ENDED], options):

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from turtle_demography.readers.columns import ANIMAL, COUNT, LENGTH, Column
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.readers.measured_animals import counts_or_ones, read_animals_or_counts
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.table import Table, read_table, row_list
 from turtle_demography.readers.units import in_centimetres
 from turtle_demography.resources import DATA
@@ -37,15 +37,17 @@ class LengthSample:
 
 
 def read_length_sample(
-    path: str | Path,
-    marks_file: str | Path | None = None,
-    bodies_file: str | Path | None = None,
+    path: Data,
+    marks_file: Data | None = None,
+    bodies_file: Data | None = None,
     class_width: float | None = None,
     class_midpoints: bool = False,
     options: ReadOptions | None = None,
 ) -> LengthSample:
     """Lengths, and the humeri that date them if both of their files are given."""
     options = options or ReadOptions()
+    marks_file = opened_if_given(marks_file, "marks_file")
+    bodies_file = opened_if_given(bodies_file, "bodies_file")
     if bool(marks_file) != bool(bodies_file):
         raise InputError("Give marks_file, bodies_file and data_file together.")
     classes = read_length_classes(path, class_width, class_midpoints, options)
@@ -61,7 +63,7 @@ def read_borrowed_growth() -> GrowthPriors:
 
 
 def read_length_classes(
-    path: str | Path,
+    path: Data,
     class_width: float | None = None,
     class_midpoints: bool = False,
     options: ReadOptions | None = None,
@@ -71,6 +73,7 @@ def read_length_classes(
     With counts, a length is its class's lower edge, or its middle if `class_midpoints`, and the
     classes are as wide as the lengths are spaced. Single animals go into classes of 1 cm.
     """
+    path = opened(path)
     columns = [LENGTH, replace(COUNT, kind="integer", required=False), _POPULATION]
     try:
         table = read_animals_or_counts(path, columns, options)
@@ -119,17 +122,17 @@ def _even_spacing(lengths: Floats) -> float | None:
     return float(gaps.min()) if np.allclose(steps, steps.round()) else None
 
 
-def read_humeri(
-    marks_file: str | Path, bodies_file: str | Path, options: ReadOptions | None = None
-) -> Humeri:
+def read_humeri(marks_file: Data, bodies_file: Data, options: ReadOptions | None = None) -> Humeri:
     """Growth marks (`radius`, `width`), and bodies (`length`, and `radius` or `diameter`).
 
     Humerus measurements are in mm. A mark's radius is the one at the start of its year. An `animal`
     may stand on each of its marks, or on the first alone.
     """
+    marks_file = opened(marks_file, "the data frame marks_file")
+    bodies_file = opened(bodies_file, "the data frame bodies_file")
     marks = _with_whole_owners(read_table(marks_file, MARKS, options).frame)
     if outermost := marks["width"].isna().sum():
-        warn(f"{Path(marks_file).name}: {outermost} radii have no mark width, and are not used.")
+        warn(f"{marks_file.name}: {outermost} radii have no mark width, and are not used.")
     diameter = replace(_DIAMETER, required=False)
     if options and "diameter" in (named := options.column_names()) and "radius" not in named:
         columns = [LENGTH, diameter]

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from pathlib import Path
 
 import pandas as pd
 
@@ -18,6 +17,7 @@ from turtle_demography.readers.capture_times import (
 )
 from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened
 from turtle_demography.readers.table import NO, YES, Table, header_has, read_headers, read_table
 from turtle_demography.tags.animals import Animals, holds_pits
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
@@ -48,13 +48,13 @@ class PatrolLog:
 
 
 def read_patrols(
-    path: str | Path,
+    path: Data,
     season_start: str | None = None,
     internesting_days: float | None = None,
     options: ReadOptions | None = None,
 ) -> PatrolLog:
     """A `date`, an animal or its tags, and optionally whether she `laid`."""
-    path, options = Path(path).expanduser(), options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
     headers = read_headers(path, options, (ANIMAL, DATE))
     # Beside a column that names the animal, tags are read only for their losses.
     spare = [] if options.tag_names() else _spare_tag_columns(headers, options)

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from turtle_demography.readers.columns import (
 )
 from turtle_demography.readers.dates import parse_dates
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data
 from turtle_demography.readers.table import Table, cells_of, header_has, row_list
 
 YEAR = Column(
@@ -32,7 +32,7 @@ _YEAR_TEXT = r"(\d{1,4})(?:\.0|\s*[-/–_]\s*\d{2}(?:\d{2})?)?"
 _MOST_STRAYS, _LONGEST_GAP = 2, 10  # records, and years
 
 
-def time_columns(path: Path, headers: Sequence[str], options: ReadOptions) -> list[Column]:
+def time_columns(path: Data, headers: Sequence[str], options: ReadOptions) -> list[Column]:
     """The columns to read, for `dated`."""
     names = options.column_names()
     if chosen_header(YEAR, headers, names) or not header_has(headers, DATE, options):

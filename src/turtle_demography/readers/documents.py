@@ -9,6 +9,7 @@ import yaml
 
 from turtle_demography.catalogue.yaml_values import Loader
 from turtle_demography.errors import InputError
+from turtle_demography.readers.source import Data, opened
 from turtle_demography.readers.text import read_text
 
 FORMAT_VERSION = 1
@@ -18,12 +19,15 @@ _QUOTED_PATH = re.compile(
 )
 
 
-def is_yaml(path: Path) -> bool:
-    return path.suffix.lower() in (".yaml", ".yml", ".json")
+def is_yaml(path: Data) -> bool:
+    return opened(path).suffix in (".yaml", ".yml", ".json")
 
 
-def read_yaml(path: Path, loader: type[Loader] = Loader) -> dict[str, Any]:
+def read_yaml(path: Data, loader: type[Loader] = Loader) -> dict[str, Any]:
     """The file's mapping, less its `format_version`. A file without one is version 1."""
+    path = opened(path)
+    if path.frame is not None:
+        raise InputError(f"{path}: a YAML file is needed here, and not a table. Give its path.")
     text = read_text(path).replace("\u00a0", " ")  # pasted text brings no-break spaces
     try:
         document = yaml.load(_QUOTED_PATH.sub(_as_meant, text), loader)

@@ -1,19 +1,22 @@
-"""A text file or a workbook as numbered rows of cells."""
+"""A text file, a workbook or a data frame as numbered rows of cells."""
 
 import csv
-import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain, islice
 from pathlib import Path
 
+import pandas as pd
+
 from turtle_demography.cells import Cell
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, warn
+from turtle_demography.readers.frames import frame_rows, rounded_columns
 from turtle_demography.readers.options import MAX_ROWS, ReadOptions
-from turtle_demography.readers.text import decode, read_bytes
+from turtle_demography.readers.source import Data, Source, opened
+from turtle_demography.readers.text import Text, text_of
 from turtle_demography.readers.workbooks import is_workbook, sheet_rows
 
 Row = tuple[int, list[Cell]]
@@ -31,36 +34,71 @@ class Grid:
     """
 
     rows: Callable[[], Iterator[Row]]
-    delimiter: str | None  # None in a workbook
+    delimiter: str | None  # None in a workbook or a data frame
     encoding: str | None = None
     sheet: str | None = None
+    starts_with_header: bool = False  # in a file, a title may stand above it
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def head(self) -> list[Row]:
         return list(islice(self.rows(), _SAMPLE_LINES))
 
 
-def read_grid(path: Path, options: ReadOptions) -> Grid:
-    content = read_bytes(path)
-    if is_workbook(content):
-        sheet, values = sheet_rows(content, path, options.sheet)
-        grid = Grid(lambda: _filled(enumerate(values, start=1)), None, sheet=sheet)
+def read_grid(path: Data, options: ReadOptions) -> Grid:
+    """A source's grid is made once, but its notes are given at every reading."""
+    source = opened(path)
+    make: Callable[[], Grid]
+    if source.frame is not None:
+        make = partial(_frame_grid, source.frame, source.label)
+    elif is_workbook(source.content):
+        make = partial(_workbook_grid, source, options.sheet)
     else:
-        text, encoding = decode(content, path, options.encoding)
-        if text.count("\n") > MAX_ROWS + 1:
-            raise _too_many_rows(path)
-        if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
-            text = text[declared.end() - 1 :]
-        content = text.encode()
-        delimiter = declared[1] if declared else _detect_delimiter(content)
-        grid = Grid(lambda: _filled(_text_rows(content, delimiter, path)), delimiter, encoding)
+        make = partial(_text_grid, text_of(source, options.encoding), source.label)
+    if (key := ("grid", options.sheet, options.encoding)) not in source.prepared:
+        source.prepared[key] = make()
+    grid: Grid = source.prepared[key]
     if not grid.head:
-        raise InputError(f"{path}: the file holds no values.")
+        raise InputError(f"{source}: the file holds no values.")
+    for note in grid.notes:
+        warn(note)
     return grid
 
 
-def _lines(content: bytes) -> Iterator[str]:
-    return (line.decode() for line in io.BytesIO(content))
+def _frame_grid(frame: pd.DataFrame, label: Path) -> Grid:
+    if frame.empty:
+        raise InputError(f"{label}: it has no {'columns' if len(frame) else 'rows'}.")
+    if len(frame) > MAX_ROWS:
+        raise _too_many_rows(label)
+
+    def rows() -> Iterator[Row]:
+        yield 1, list(frame.columns)
+        yield from _filled(enumerate(frame_rows(frame), start=2))
+
+    notes = tuple(
+        f"{label}, column '{header}': its numbers are too long for floats, and may have lost their "
+        "last digits. If they are tags or histories, load the column as text, with dtype=str."
+        for header in rounded_columns(frame)
+    )
+    return Grid(rows, None, starts_with_header=True, notes=notes)
+
+
+def _workbook_grid(source: Source, wanted: str | None) -> Grid:
+    sheet, values = sheet_rows(source.content, source.label, wanted)
+    return Grid(lambda: _filled(enumerate(values, start=1)), None, sheet=sheet)
+
+
+def _text_grid(text: Text, path: Path) -> Grid:
+    if text.line_ends > MAX_ROWS + 1:
+        raise _too_many_rows(path)
+    declared = re.match(r'"?sep=(.)"?\n', next(text.lines()))  # Excel's own hint
+    delimiter = declared[1] if declared else _detect_delimiter(text)
+
+    def rows() -> Iterator[Row]:
+        lines = chain(["\n"], islice(text.lines(), 1, None)) if declared else text.lines()
+        return _filled(_text_rows(lines, delimiter, path))
+
+    return Grid(rows, delimiter, text.encoding)
 
 
 def _too_many_rows(path: Path) -> InputError:
@@ -79,8 +117,8 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
 
-def _detect_delimiter(content: bytes) -> str:
-    lines = list(islice((line for line in _lines(content) if line.strip()), _SAMPLE_LINES))
+def _detect_delimiter(text: Text) -> str:
+    lines = list(islice((line for line in text.lines() if line.strip()), _SAMPLE_LINES))
 
     def agreeing_rows(delimiter: str) -> int:
         widths = Counter(len(row) for row in _split((line[:10_000] for line in lines), delimiter))
@@ -97,12 +135,10 @@ def _detect_delimiter(content: bytes) -> str:
         return ","
 
 
-def _text_rows(content: bytes, delimiter: str, path: Path) -> Iterator[Row]:
+def _text_rows(lines: Iterable[str], delimiter: str, path: Path) -> Iterator[Row]:
     # An unclosed quote would swallow the rest of the file; a sentinel line shows that it did.
     sentinel = "\x01"
-    reader = csv.reader(
-        chain(_lines(content), [sentinel]), delimiter=delimiter, skipinitialspace=True
-    )
+    reader = csv.reader(chain(lines, [sentinel]), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:

@@ -26,11 +26,9 @@ from turtle_demography.readers.options import ReadOptions
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
 
 _HEADER_SEARCH_ROWS = 50
-
 _MOST_SHARED_CELLS = 200_000
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale?s?|sum[ame]*|gesamt|合計|計)( .*)?:?", re.I)
-
-_FEWEST_IN_ORDER, _FEWEST_SHUFFLED = 6, 20
+_FEWEST_IN_ORDER, _FEWEST_SHUFFLED = 6, 20  # values, before they are taken to number the rows
 
 
 @dataclass(frozen=True)
@@ -58,6 +56,8 @@ def table_layout(
     header_index = header_place(grid, columns, options)
     header_row, header_cells = grid.head[header_index]
     headers = [as_text(cell) for cell in header_cells]
+    if grid.starts_with_header:
+        _refuse_title_as_header(path, grid, columns, options)
     finder = _Finder(path, header_row, headers, grid.head[header_index + 1 :], options)
 
     is_tagged = any(column.kind == "animal" for column in columns)
@@ -95,6 +95,10 @@ def table_layout(
 
 def header_place(grid: Grid, columns: Sequence[Column], options: ReadOptions) -> int:
     """The first row that names the most wanted columns; a title above it is passed over."""
+    return 0 if grid.starts_with_header else _likeliest_header(grid, columns, options)
+
+
+def _likeliest_header(grid: Grid, columns: Sequence[Column], options: ReadOptions) -> int:
     names, named = options.column_names(), [*_subsetting_names(options), *options.tag_names()]
     widths = sorted(len(cells) for _, cells in grid.head)
 
@@ -106,6 +110,21 @@ def header_place(grid: Grid, columns: Sequence[Column], options: ReadOptions) ->
         return found, 2 * filled > widths[len(widths) // 2], min(filled, 2)
 
     return max(range(min(len(grid.head), _HEADER_SEARCH_ROWS)), key=merit)
+
+
+def _refuse_title_as_header(
+    path: Path, grid: Grid, columns: Sequence[Column], options: ReadOptions
+) -> None:
+    """pandas takes a file's first line for the header, though it be a title."""
+    if sum(map(bool, grid.head[0][1])) > 1:
+        return
+    row, cells = grid.head[_likeliest_header(grid, columns, options)]
+    headers = list(map(as_text, cells))
+    if row > 1 and any(matching_headers(c, headers, options.column_names()) for c in columns):
+        raise InputError(
+            f"{path}: its header seems to be a title, and the names of its columns are in row "
+            f"{row}. Load the file with skiprows, or give its path."
+        )
 
 
 def _holding_tags(tags: list[int], cells_at: Mapping[int, list[Cell]], has_id: bool) -> list[int]:

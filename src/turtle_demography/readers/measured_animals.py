@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from turtle_demography.readers.columns import (
     matching_headers,
 )
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened
 from turtle_demography.readers.table import (
     Table,
     has_columns,
@@ -31,10 +31,10 @@ _YEAR = Column("year", "text", ("ano", "annee", "年", "season"), required=False
 
 
 def read_animals_or_counts(
-    path: str | Path, columns: Sequence[Column], options: ReadOptions | None
+    path: Data, columns: Sequence[Column], options: ReadOptions | None
 ) -> Table:
     """Read `columns`, the first of which is the measurement. Rows of one capture become one."""
-    options = options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
     headers = read_headers(path, options, columns)
     if not header_has(headers, COUNT, options) and len(headers) == 2 and is_pivot_count(headers[1]):
         options = replace(options, columns=options.column_names() | {"count": headers[1]})

@@ -1,7 +1,6 @@
 """Which rows of a table are read: those that `keep` leaves, of one level of `by`."""
 
 from collections import Counter
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +15,7 @@ from turtle_demography.readers.grid import read_grid
 from turtle_demography.readers.layout import TableLayout, table_layout
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened
 
 MAX_LEVELS = 50
 _PARTS_OF_A_DATE = {
@@ -24,12 +24,13 @@ _PARTS_OF_A_DATE = {
 }
 
 
-def levels_of(path: Path, options: ReadOptions) -> list[str]:
+def levels_of(path: Data, options: ReadOptions) -> list[str]:
     """The values of the column `by` in the rows that `keep` leaves, in order."""
-    layout = table_layout(path, read_grid(path, options), (), options)
+    source = opened(path)
+    layout = table_layout(source.label, read_grid(source, options), (), options)
     kept = _kept(layout, options)
     cells = _column(layout, str(options.by), "by", options) or []
-    place = f"{path.name}, column '{options.by}'"
+    place = f"{source.name}, column '{options.by}'"
     labels = unified(
         [as_label(cell) for cell, keep in zip(cells, kept, strict=True) if keep], place
     )

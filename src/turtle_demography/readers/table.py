@@ -21,6 +21,7 @@ from turtle_demography.readers.grid import read_grid
 from turtle_demography.readers.layout import TableLayout, header_place, table_layout
 from turtle_demography.readers.numbers import detect_decimal_mark, parse_numbers
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.subsets import chosen_rows, note_pooling
 from turtle_demography.tags.animals import Animals, identify
 from turtle_demography.tags.columns import tag_positions
@@ -35,6 +36,7 @@ class Table:
 
     `headers` gives the file's own name for each column. An absent optional column is in neither.
     `unused` are the file's other columns, and `animals` says how tags were made into animals.
+    For a data frame, `path` is only its name.
     """
 
     path: Path
@@ -42,6 +44,7 @@ class Table:
     headers: Mapping[str, str]
     unused: tuple[str, ...] = ()
     animals: Animals | None = None
+    source: Source | None = None
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         """An error that names the file, row and column. `problem` ends with the remedy."""
@@ -56,13 +59,11 @@ class Table:
             raise self.error(row, column, problem.replace("{value}", shown))
 
 
-def read_table(
-    path: str | Path, columns: Sequence[Column], options: ReadOptions | None = None
-) -> Table:
-    """Read `columns` from a text file or a workbook. Whatever is left out is warned of."""
-    path, options = Path(path).expanduser(), options or ReadOptions()
-    grid = read_grid(path, options)
-    layout = table_layout(path, grid, columns, options)
+def read_table(path: Data, columns: Sequence[Column], options: ReadOptions | None = None) -> Table:
+    """Read `columns` from a file or a data frame. Whatever is left out is warned of."""
+    source, options = opened(path), options or ReadOptions()
+    grid = read_grid(source, options)
+    layout = table_layout(source.label, grid, columns, options)
     chosen = chosen_rows(layout, options)
     if not options.is_side_file:
         note_pooling(layout, chosen, options)
@@ -78,8 +79,8 @@ def read_table(
             headers[column.name] = "' or '".join(animals.tags.columns)
     used = {*headers.values(), *(animals.tags if animals else ()), options.by}
     unused = tuple(header for header in layout.all_headers if header and header not in used)
-    table = Table(path, pd.DataFrame(index=rows), headers, unused, animals)
-    report_use(ColumnUse(path, layout.header_row, len(layout.rows), headers, unused))
+    table = Table(source.label, pd.DataFrame(index=rows), headers, unused, animals, source)
+    report_use(ColumnUse(source.label, layout.header_row, len(layout.rows), headers, unused))
 
     present = [column for column in columns if column.name in headers]
     numeric = [column.name for column in present if column.kind in ("number", "integer")]
@@ -105,7 +106,7 @@ def read_table(
                 "this is the sum of the rows above, so the row may be a total. Set the parameter "
                 "totals_row to drop or keep.",
             )
-        warn(f"{path.name}: row {rows[-1]} is a totals row and was left out.")
+        warn(f"{source.name}: row {rows[-1]} is a totals row and was left out.")
         table = replace(table, frame=table.frame.iloc[:-1])
     return _validated(table, present)
 
@@ -129,17 +130,15 @@ def one_row_per_capture(table: Table, same: Sequence[str] = ("animal", "date")) 
 
 
 def read_headers(
-    path: str | Path, options: ReadOptions | None = None, columns: Sequence[Column] = ()
+    path: Data, options: ReadOptions | None = None, columns: Sequence[Column] = ()
 ) -> list[str]:
     """A file's column names. `columns` that it may have help to tell its header from a title."""
     options = options or ReadOptions()
-    grid = read_grid(Path(path).expanduser(), options)
+    grid = read_grid(path, options)
     return [as_text(cell) for cell in grid.head[header_place(grid, columns, options)][1]]
 
 
-def has_columns(
-    path: str | Path, columns: Sequence[Column], options: ReadOptions | None = None
-) -> bool:
+def has_columns(path: Data, columns: Sequence[Column], options: ReadOptions | None = None) -> bool:
     """Whether a file's header has all of `columns`, for telling one kind of file from another."""
     options = options or ReadOptions()
     headers = read_headers(path, options, columns)
@@ -251,9 +250,10 @@ def _validated(table: Table, columns: Sequence[Column]) -> Table:
     return replace(table, frame=frame.astype(whole))
 
 
-def cells_of(path: Path, columns: Sequence[Column], options: ReadOptions) -> dict[str, list[Cell]]:
+def cells_of(path: Data, columns: Sequence[Column], options: ReadOptions) -> dict[str, list[Cell]]:
     """The cells that have a value, unconverted, for deciding how to read their columns."""
-    layout = table_layout(path, read_grid(path, options), columns, options)
+    source = opened(path)
+    layout = table_layout(source.label, read_grid(source, options), columns, options)
     return {
         name: [cell for cell in layout.cells_at[position] if not is_missing(cell)]
         for name, position in layout.positions.items()

@@ -1,11 +1,15 @@
 """A file's bytes as text."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from turtle_demography.errors import InputError, warn
-from turtle_demography.readers.options import MAX_BYTES
+from turtle_demography.readers.source import Data, Source, opened
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,6 +18,8 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GUESSES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
+_END_OF_DOS_FILE = "\x1a"
 _CONTROL_CHARACTERS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 # Accented Latin letters also decode as Shift-JIS, but to rare kanji or half-width kana.
 _COMMON_JAPANESE = r"[\x81-\x98][\x40-\xfc]"
@@ -22,34 +28,43 @@ _JAPANESE_WORD = re.compile(
 )
 
 
-def read_bytes(path: Path) -> bytes:
-    """The whole file, unless it is missing, empty or too large."""
-    if path.is_dir():
-        raise InputError(f"{path}: this is a folder. Name a file in it.")
-    try:
-        if (size := path.stat().st_size) > MAX_BYTES:
-            raise InputError(
-                f"{path}: the file has {size / 1e6:,.0f} MB, and the limit is "
-                f"{MAX_BYTES / 1e6:,.0f} MB. Keep only the rows and columns that are needed."
-            )
-        content = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
-    if not content or content.isspace():
-        raise InputError(f"{path}: the file is empty.")
-    return content
+@dataclass(frozen=True, eq=False)
+class Text:
+    """A file's text, held as `utf8` since that is smallest, and the `encoding` that it was in."""
+
+    utf8: bytes
+    encoding: str
+    line_ends: int
+
+    def lines(self) -> Iterator[str]:
+        """Each ends in LF, but for the last."""
+        stream = io.TextIOWrapper(io.BytesIO(self.utf8), "utf-8")
+        first = stream.readline().lstrip("\ufeff")
+        return (line.rstrip(_END_OF_DOS_FILE) for line in chain([first], stream))
 
 
-def read_text(path: Path, encoding: str | None = None) -> str:
+def text_of(source: Source, encoding: str | None) -> Text:
+    """The file is decoded once, but every reading is told if its encoding was a guess."""
+    text: Text | None = source.prepared.get(("text", encoding))
+    if text is None:
+        decoded, chosen = decode(source.content, source.label, encoding)
+        utf8 = source.content if chosen in ("utf-8", "utf-8-sig") else decoded.encode()
+        text = source.prepared["text", encoding] = Text(utf8, chosen, decoded.count("\n"))
+    elif not encoding:
+        _note_guess(source.label, text.encoding)
+    return text
+
+
+def read_text(path: Data, encoding: str | None = None) -> str:
     """The file's text, with every line ending as LF."""
-    return decode(read_bytes(path), path, encoding)[0]
+    return _plain(text_of(opened(path), encoding).utf8.decode())
 
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str, str]:
     """The text, and the encoding that it was read in."""
-    chosen = encoding or _detect_encoding(content, path)
+    chosen = encoding or _detect_encoding(content)
+    if not encoding:
+        _note_guess(path, chosen)
     try:
         text = content.decode(chosen)
     except LookupError:
@@ -64,15 +79,23 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
         ) from None
     if any(character in text for character in _CONTROL_CHARACTERS):  # far faster than a pattern
         raise _not_text(path)
-    # DOS programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), chosen
+    return _plain(text), chosen
+
+
+def _plain(text: str) -> str:
+    return text.lstrip("\ufeff").rstrip(_END_OF_DOS_FILE).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _note_guess(path: Path, encoding: str) -> None:
+    if name := _GUESSES.get(encoding):
+        warn(f"{path.name} is not UTF-8 and was read as {name}. If names look wrong, set encoding.")
 
 
 def _not_text(path: Path) -> InputError:
     return InputError(f"{path}: this is not a text file. Save it as CSV or .xlsx.")
 
 
-def _detect_encoding(content: bytes, path: Path) -> str:
+def _detect_encoding(content: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
@@ -84,9 +107,7 @@ def _detect_encoding(content: bytes, path: Path) -> str:
     japanese = _decodes(content, "cp932") and (
         _JAPANESE_WORD.search(content) or not _decodes(content, "cp1252")
     )
-    encoding, name = ("cp932", "Shift-JIS") if japanese else ("cp1252", "Windows-1252")
-    warn(f"{path.name} is not UTF-8 and was read as {name}. If names look wrong, set encoding.")
-    return encoding
+    return "cp932" if japanese else "cp1252"
 
 
 def _decodes(content: bytes, encoding: str) -> bool:

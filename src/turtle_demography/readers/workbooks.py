@@ -22,7 +22,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-@lru_cache(maxsize=1)  # a reader looks at a file many times, and a workbook is slow to parse
+@lru_cache(maxsize=1)  # a workbook is slow to parse, and a caller may give its path many times
 def sheet_rows(content: bytes, path: Path, sheet: str | None) -> tuple[str | None, list[Values]]:
     """The named sheet, or the only one that holds values, and its every row."""
     # Both libraries are slow to import, and most files are text.

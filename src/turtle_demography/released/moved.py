@@ -13,7 +13,6 @@ MOVED_MODULES: dict[str, str] = {
     "catch_curve.simulation": "length_survival.simulation",
     "files.documents": "readers.documents",
     "files.options": "readers.options",
-    "files.text": "readers.text",
     "growth.remeasurement_sampling": "growth.remeasurements",
     "growth.sampling": "growth.posterior",
     "growth.starts": "growth.fitting",
@@ -114,6 +113,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         ]
     },
     "files": {},
+    "files.text": {"readers.text": ["decode", "read_text"], "readers.source": ["read_bytes"]},
     "growth.posterior": {"released.names": ["sample_coefficients"]},
     "mark_recapture": {"released.barker": ["predictive_check"]},
     "mark_recapture.design": {"released.barker_cells": ["AGE_CLASSES", "cells", "real_parameters"]},
@@ -180,6 +180,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     },
     "readers.layout": {"released.names": ["Layout", "find_layout", "header_index_of"]},
     "readers.table": {"readers.measured_animals": ["counts_or_ones"]},
+    "readers.text": {"readers.source": ["read_bytes"]},
     "report": {"released.checks": ["Checks"], "released.run": ["Run"]},
     "report.plots": {},
     "report.plots.encounters": {

@@ -4,7 +4,6 @@ import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,6 +19,7 @@ from turtle_demography.mark_recapture.reading.covariates import (
 from turtle_demography.readers.capture_times import dated, time_columns
 from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened
 from turtle_demography.readers.table import NO, YES, Table, read_headers, read_table, row_list
 
 _WHEN_NEEDED = (
@@ -42,18 +42,19 @@ _DETECTED = ("detected", "detection", "seen", "captured", "caught", "observed", 
 _TOO_MANY_TO_BE_LUCKY = 30  # captures, with none missed
 
 
-def read_captures(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+def read_captures(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     """Records for `histories_from_records`, indexed by their row in the file.
 
     A death is a `status` of dead, or a `dead` of yes. A position of 0, 0 is missing.
     """
+    path = opened(path)
     with suppress(InputError):
         return capture_table(path, options, ("species", "gear", "latitude", "longitude")).frame
     return capture_table(path, options, ("species", "gear")).frame
 
 
 def capture_table(
-    path: str | Path,
+    path: Data,
     options: ReadOptions | None = None,
     needed: Collection[str] = (),
     covariates: Sequence[str] = (),
@@ -62,7 +63,7 @@ def capture_table(
 
     Where the file has years and no dates, the frame has `year`, and each date is its 1 July.
     """
-    path, options = Path(path).expanduser(), options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
     headers = read_headers(path, options, (ANIMAL, DATE))
     statuses, detections = _status_columns(headers, options), detection_columns(headers)
     columns = [ANIMAL, *time_columns(path, headers, options), GROUP, *statuses, *detections]

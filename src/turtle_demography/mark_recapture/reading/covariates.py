@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -13,6 +12,7 @@ from turtle_demography.readers.capture_times import YEAR
 from turtle_demography.readers.columns import LENGTH, Column
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.table import cells_of, header_has, read_headers, read_table
 
 GROUP = Column("group", "label", ("grupo", "groupe"), False, "keep")
@@ -22,7 +22,7 @@ _WHEN = replace(YEAR, aliases=(*YEAR.aliases, "time", "interval", "t"))
 _FIRST_YEAR = 1000
 
 
-def covariate_columns(path: Path, names: Sequence[str], options: ReadOptions) -> list[Column]:
+def covariate_columns(path: Data, names: Sequence[str], options: ReadOptions) -> list[Column]:
     """Each covariate as a column of numbers, if most of its values are, or else of labels."""
     columns = [
         replace(LENGTH, name=name, kind="label", missing="keep", minimum=None)
@@ -49,10 +49,10 @@ def without_zero_lengths(frame: pd.DataFrame, covariates: Sequence[str]) -> pd.D
 
 
 def time_covariate_names(
-    path: str | Path | None, names: Sequence[str], options: ReadOptions
+    path: Data | None, names: Sequence[str], options: ReadOptions
 ) -> list[str]:
     """Those of `names` that are columns of the file."""
-    if not path:
+    if not (path := opened_if_given(path, "time_file")):
         return []
     headers = read_headers(path, _own(options), [_WHEN])
     if not (found := [name for name in names if header_has(headers, Column(name), _own(options))]):
@@ -63,10 +63,10 @@ def time_covariate_names(
 
 
 def with_time_covariates(
-    histories: Histories, path: str | Path, names: Sequence[str], options: ReadOptions
+    histories: Histories, path: Data, names: Sequence[str], options: ReadOptions
 ) -> Histories:
     """A row serves p at its own occasion, and the other rates in the interval that follows."""
-    path, options = Path(path).expanduser(), _own(options)
+    path, options = opened(path), _own(options)
     table = read_table(path, [_WHEN, *covariate_columns(path, names, options)], options)
     when = table.frame["year"].str.extract(r"^(\d+)")[0]
     table.refuse(when.isna(), "year", "'{value}' is not a year, or the number of an occasion.")

@@ -1,7 +1,6 @@
 """Mark-recapture data in any layout, as histories."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import pandas as pd
 
@@ -37,6 +36,7 @@ from turtle_demography.mark_recapture.records import (
 from turtle_demography.readers.capture_times import YEAR, without_stray_years
 from turtle_demography.readers.columns import ANIMAL, DATE
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import header_has, read_headers
 from turtle_demography.tags.animals import Animals
 
@@ -84,8 +84,9 @@ class Encounters:
         return self.rebuilt and self.rebuilt.records[["animal", "date", "use"]].sort_index()
 
 
-def layout_of(path: Path, options: ReadOptions) -> tuple[str, list[str]]:
+def layout_of(path: Data, options: ReadOptions) -> tuple[str, list[str]]:
     """One of `LAYOUTS`, and a wide table's columns of occasions."""
+    path = opened(path)
     if is_inp(path, options.encoding):
         return "inp", []
     headers = read_headers(path, options, (HISTORY, ANIMAL, DATE))
@@ -97,14 +98,15 @@ def layout_of(path: Path, options: ReadOptions) -> tuple[str, list[str]]:
 
 
 def read_encounters(
-    path: str | Path, study: Study | None = None, options: ReadOptions | None = None
+    path: Data, study: Study | None = None, options: ReadOptions | None = None
 ) -> Encounters:
-    path, study, options = Path(path).expanduser(), study or Study(), options or ReadOptions()
+    path, study, options = opened(path), study or Study(), options or ReadOptions()
     if study.encounters not in ("auto", *ENCOUNTERS):
         hint = suggestion(study.encounters, ("auto", *ENCOUNTERS))
         raise InputError(f"encounters is '{study.encounters}'. {hint}")
     wanted = encounters_in(study.models) if study.encounters == "auto" else study.encounters
-    by_time = time_covariate_names(study.time_file, covariates_in(study.models), options)
+    time_file = opened_if_given(study.time_file, "time_file")
+    by_time = time_covariate_names(time_file, covariates_in(study.models), options)
     covariates = [name for name in covariates_in(study.models) if name not in by_time]
     layout, occasions = layout_of(path, options)
     if layout != "inp" and len(study.group_columns) == 1:
@@ -123,13 +125,13 @@ def read_encounters(
         histories = with_empty_occasions_unsurveyed(histories)
     if study.intervals:
         histories = histories.with_intervals(study.intervals)
-    if study.time_file and by_time:
-        histories = with_time_covariates(histories, study.time_file, by_time, options)
+    if time_file and by_time:
+        histories = with_time_covariates(histories, time_file, by_time, options)
     return replace(found, histories=histories)
 
 
 def _from_records(
-    path: Path, study: Study, wanted: str | None, covariates: list[str], options: ReadOptions
+    path: Source, study: Study, wanted: str | None, covariates: list[str], options: ReadOptions
 ) -> Encounters:
     rules = study.rules
     needed = ["species"] * bool(rules.species) + ["gear"] * bool(rules.gear)
@@ -155,7 +157,7 @@ def _from_records(
 
 
 def _raw(
-    path: Path,
+    path: Source,
     layout: str,
     occasions: list[str],
     study: Study,
@@ -182,7 +184,7 @@ def _raw(
     return replace(raw, covariates=used)
 
 
-def _parsed(path: Path, raw: RawHistories, study: Study, wanted: str | None) -> Histories:
+def _parsed(path: Source, raw: RawHistories, study: Study, wanted: str | None) -> Histories:
     """The models say what to fit, and only `encounters` overrides what the strings seem to be."""
     kind = raw.encounters or kind_of_strings(raw.strings)
     has_letters = any(symbol.isalpha() for symbol in set("".join(raw.strings)))

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -25,6 +24,7 @@ from turtle_demography.readers.columns import ANIMAL, COUNT, Column
 from turtle_demography.readers.dates import looks_like_date, parse_dates
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.table import Table, cells_of, read_table, row_list
 from turtle_demography.tags.columns import tag_positions
 
@@ -47,9 +47,10 @@ _LETTERS = "ABCDEFGHIJKL"
 
 
 def read_history_strings(
-    path: Path, covariates: Sequence[str], counts: Sequence[str], options: ReadOptions
+    path: Data, covariates: Sequence[str], counts: Sequence[str], options: ReadOptions
 ) -> RawHistories:
     """RMark's layout: `ch`, and perhaps `freq` and a column of groups."""
+    path = opened(path)
     table = history_table(path, [HISTORY], covariates, counts, options)
     strings = table.frame["ch"].str.strip("'\";")
     table.refuse(
@@ -67,13 +68,14 @@ def read_history_strings(
 
 
 def history_table(
-    path: Path,
+    path: Data,
     columns: list[Column],
     covariates: Sequence[str],
     counts: Sequence[str],
     options: ReadOptions,
 ) -> Table:
     """`counts` are the columns of each group's frequencies, where there are several."""
+    path = opened(path)
     tallies = [Column(name, "integer", missing="keep") for name in counts] or [_FREQUENCY, GROUP]
     wanted = [*columns, *tallies, *covariate_columns(path, covariates, options)]
     return read_table(path, wanted, options)
@@ -103,8 +105,8 @@ def _counts_by_group(frame: pd.DataFrame) -> pd.DataFrame:
 def _ask_about_counts(table: Table, options: ReadOptions) -> None:
     """Histories that never repeat are a tally, and its counts must not be passed over."""
     others = [Column(name, "text") for name in table.unused if squeeze(name) not in ("", "id")]
-    found = []
-    for name, cells in (cells_of(table.path, others, options) if others else {}).items():
+    source, found = table.source or table.path, []
+    for name, cells in (cells_of(source, others, options) if others else {}).items():
         texts = list(map(as_text, cells))
         if texts and all(map(str.isdecimal, texts)) and len(set(texts)) < len(texts):
             found.append(name)
@@ -117,7 +119,7 @@ def _ask_about_counts(table: Table, options: ReadOptions) -> None:
         )
 
 
-def occasion_headers(path: Path, headers: Sequence[str], options: ReadOptions) -> list[str]:
+def occasion_headers(path: Data, headers: Sequence[str], options: ReadOptions) -> list[str]:
     """The longest run of headers such as 2016, 2017 or V1, V2, if their cells hold few symbols."""
 
     def family(header: str) -> tuple[str, str] | None:
@@ -125,6 +127,7 @@ def occasion_headers(path: Path, headers: Sequence[str], options: ReadOptions) -
             return numbered[1].casefold(), numbered[3].casefold()
         return ("", "date") if looks_like_date(header) else None
 
+    path = opened(path)
     if sum(header in ("0", "1") for header in headers) > 2:
         raise InputError(f"{path}: there is no header. Add a row that names each occasion.")
     tags = tag_positions(headers)
@@ -141,7 +144,7 @@ def occasion_headers(path: Path, headers: Sequence[str], options: ReadOptions) -
 
 
 def read_wide_table(
-    path: Path,
+    path: Data,
     occasions: Sequence[str],
     covariates: Sequence[str],
     counts: Sequence[str],
@@ -151,6 +154,7 @@ def read_wide_table(
     """A column for each occasion. Numbers above 1 are counts of sightings, unless `states`."""
     columns = [Column(header, "text", missing="keep") for header in occasions]
     animal = replace(ANIMAL, required=False, missing="keep")
+    path = opened(path)
     table = history_table(path, [*columns, animal], covariates, counts, options)
     symbols, names = _symbols(table.frame[list(occasions)], states, path.name)
     symbols, labels, years = _in_order(symbols, path, options)
@@ -209,7 +213,7 @@ def _check_labels(cells: pd.DataFrame, labels: list[str], file: str) -> None:
 
 
 def _in_order(
-    symbols: pd.DataFrame, path: Path, options: ReadOptions
+    symbols: pd.DataFrame, path: Source, options: ReadOptions
 ) -> tuple[pd.DataFrame, tuple[str, ...], Floats | None]:
     """The occasions in order of time. A year that has no column had no survey."""
     headers = list(symbols.columns)

@@ -12,6 +12,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, warn
 from turtle_demography.mark_recapture import Histories, parse_histories
 from turtle_demography.readers.options import MAX_ROWS
+from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.text import read_text
 from turtle_demography.tags.animals import Animals
 
@@ -47,11 +48,13 @@ class RawHistories:
         return replace(found, states=self.states or found.states, labels=self.labels, years=years)
 
 
-def is_inp(path: str | Path, encoding: str | None = None) -> bool:
+def is_inp(path: Data, encoding: str | None = None) -> bool:
     """Whether a file holds MARK histories, by its extension or else by how it starts."""
-    path = Path(path).expanduser()
-    if path.suffix.lower() in (".inp", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"):
-        return path.suffix.lower() == ".inp"
+    path = opened(path)
+    if path.frame is not None:
+        return False
+    if path.suffix in (".inp", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"):
+        return path.suffix == ".inp"
     return bool(
         re.match(
             r"\s*(/\*|[012.]{2,}\s+-?\d+[^\n]*;|\w{2,}[ \t]+-?\d[-\d. \t]*;)",
@@ -61,7 +64,7 @@ def is_inp(path: str | Path, encoding: str | None = None) -> bool:
 
 
 def read_inp(
-    path: str | Path,
+    path: Data,
     encounters: str = "live_dead",
     groups: int | Sequence[str] | None = None,
     encoding: str | None = None,
@@ -71,15 +74,16 @@ def read_inp(
 
     `covariates` names the numbers that follow the frequencies, in order.
     """
-    path = Path(path).expanduser()
+    path = opened(path)
     histories = inp_entries(path, groups, encoding, covariates).parsed(encounters)
     warn_of_other_designs(path, histories)
     return histories
 
 
 def inp_entries(
-    path: Path, groups: int | Sequence[str] | None, encoding: str | None, covariates: Sequence[str]
+    path: Data, groups: int | Sequence[str] | None, encoding: str | None, covariates: Sequence[str]
 ) -> RawHistories:
+    path = opened(path)
     text = read_text(path, encoding)
     lines, strings, numbers = _entries(path, _without_comments(path, text))
     if groups is None and (stated := _STATED_GROUPS.search(text)):
@@ -112,7 +116,7 @@ def inp_entries(
     return RawHistories(strings, frequencies, names, places, named if covariates else None)
 
 
-def _without_comments(path: Path, text: str) -> str:
+def _without_comments(path: Source, text: str) -> str:
     def blank(comment: re.Match[str]) -> str:
         if not comment[1]:
             line = text.count("\n", 0, comment.start()) + 1
@@ -122,7 +126,7 @@ def _without_comments(path: Path, text: str) -> str:
     return _COMMENT.sub(blank, text)
 
 
-def _entries(path: Path, text: str) -> tuple[list[int], list[str], Floats]:
+def _entries(path: Source, text: str) -> tuple[list[int], list[str], Floats]:
     """The line, history and numbers of each entry."""
     if other := _OTHER_TYPES.search(text):
         raise InputError(
@@ -164,7 +168,7 @@ def _entries(path: Path, text: str) -> tuple[list[int], list[str], Floats]:
     return lines, strings, np.array(rows)
 
 
-def _groups(path: Path, numbers: Floats) -> int:
+def _groups(path: Source, numbers: Floats) -> int:
     """How many of the leading columns are frequencies. The format itself does not say."""
     animals_so_far = np.cumsum(np.abs(numbers), axis=1)
     one_animal_a_row = np.flatnonzero((animals_so_far == 1).all(axis=0))
@@ -179,7 +183,7 @@ def _groups(path: Path, numbers: Floats) -> int:
     )
 
 
-def warn_of_other_designs(path: Path, histories: Histories) -> None:
+def warn_of_other_designs(path: Path | Source, histories: Histories) -> None:
     captures = histories.live.sum(axis=1)
     span = histories.last_encounter - histories.first_capture + 1
     if histories.live_only or (histories.between == 2).any():

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from pathlib import Path
 from typing import Any
 
 from turtle_demography.errors import InputError
 from turtle_demography.mark_recapture import StudyRules
 from turtle_demography.mark_recapture.reading.mark_files import is_inp
 from turtle_demography.mark_recapture.seasons import day_before
+from turtle_demography.readers.source import Data, opened_if_given
 
 NO_COLUMNS = "A MARK file has no columns for keep or by. For its groups, use g in a model."
 
@@ -29,7 +29,7 @@ class Study:
     groups: int | Sequence[str] | None = None
     covariates: Sequence[str] | None = None
     intervals: Sequence[float] | None = None
-    time_file: str | Path | None = None
+    time_file: Data | None = None
     empty_is_surveyed: bool = False
 
     @classmethod
@@ -39,7 +39,8 @@ class Study:
         def chosen(kind: Any) -> dict[str, Any]:
             return {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
 
-        if given.get("by") and given.get("data_file") and is_inp(given["data_file"]):
+        data = opened_if_given(given.get("data_file"), "data_file") if given.get("by") else None
+        if data and is_inp(data):
             raise InputError(NO_COLUMNS)
         rules = chosen(StudyRules)
         find_season = not {"season_start", "season_end"} & set(rules)

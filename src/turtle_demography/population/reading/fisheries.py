@@ -1,13 +1,12 @@
 """Observer logs, productivity series and nest counts."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import label_key, listed
 from turtle_demography.readers.columns import DATE, Column
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, opened_if_given
 from turtle_demography.readers.table import read_table
 
 _STRATUM = Column("stratum", "label", ("fishery", "area", "estrato", "strate"), missing="error")
@@ -30,14 +29,16 @@ NESTS = (Column("year", "integer"), Column("nests", aliases=("count", "n"), mini
 
 
 def read_observer_log(
-    sets_file: str | Path, strata_file: str | Path, options: ReadOptions | None = None
+    sets_file: Data, strata_file: Data, options: ReadOptions | None = None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The `sets` and `strata` of `raise_bycatch`. Without a `stock_share`, it is one."""
-    if not (sets_file and strata_file):
+    sets_source = opened_if_given(sets_file, "sets_file")
+    strata_source = opened_if_given(strata_file, "strata_file")
+    if not (sets_source and strata_source):
         raise InputError("Give sets_file and strata_file together.")
     options = options or ReadOptions()
-    sets = read_table(sets_file, (*SETS, _TRIP), options)
-    strata = read_table(strata_file, STRATA, options.for_side_file())
+    sets = read_table(sets_source, (*SETS, _TRIP), options)
+    strata = read_table(strata_source, STRATA, options.for_side_file())
     names = strata.frame["stratum"]
     spelling = {label_key(name): name for name in names}
     sets.frame["stratum"] = [spelling.get(label_key(each), each) for each in sets.frame["stratum"]]
@@ -55,12 +56,12 @@ def read_observer_log(
     return sets.frame, by_name.assign(stock_share=by_name.get("stock_share", 1.0))
 
 
-def read_productivity(path: str | Path, options: ReadOptions | None = None) -> pd.Series:
+def read_productivity(path: Data, options: ReadOptions | None = None) -> pd.Series:
     """A daily or monthly `productivity`, by `date`."""
     return read_table(path, PRODUCTIVITY, options).frame.set_index("date")["productivity"]
 
 
-def read_nests(path: str | Path, options: ReadOptions | None = None) -> pd.Series:
+def read_nests(path: Data, options: ReadOptions | None = None) -> pd.Series:
     """Counts of `nests`, by `year`."""
     table = read_table(path, NESTS, options)
     table.refuse(table.frame["year"].duplicated(), "year", "{value} is given twice. Add them up.")

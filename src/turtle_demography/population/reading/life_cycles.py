@@ -17,6 +17,7 @@ from turtle_demography.population.reading.matrices import read_matrix
 from turtle_demography.population.specification import Scenario, Stage
 from turtle_demography.readers.documents import located, read_yaml
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened_if_given
 
 _FIELDS = sorted(
     {
@@ -28,7 +29,7 @@ _FIELDS = sorted(
 
 
 def read_population(
-    path: str | Path, results_dir: str | Path = "results", rates: Mapping[str, Any] | None = None
+    path: Data, results_dir: str | Path = "results", rates: Mapping[str, Any] | None = None
 ) -> Population:
     """A population file. The draws that it names are taken from the runs in `results_dir`.
 
@@ -38,9 +39,9 @@ def read_population(
 
 
 def read_life_cycle(
-    population_file: str | Path | None,
-    matrix_file: str | Path | None = None,
-    fertility_file: str | Path | None = None,
+    population_file: Data | None,
+    matrix_file: Data | None = None,
+    fertility_file: Data | None = None,
     *,
     results_dir: str | Path = "results",
     options: ReadOptions | None = None,
@@ -52,10 +53,18 @@ def read_life_cycle(
     `changes` are laid over the file, but for any that is None. A rate that is `offered`, such as
     an observer log's deaths, is taken if the file uses its name.
     """
+    population_file = opened_if_given(population_file, "population_file")
+    matrix_file = opened_if_given(matrix_file, "matrix_file")
+    fertility_file = opened_if_given(fertility_file, "fertility_file")
+    if population_file and population_file.frame is not None:
+        raise InputError(
+            "population_file is a data frame, but must be the path of a YAML file. If the frame "
+            "is a stage matrix, give it as matrix_file."
+        )
     if fertility_file and not matrix_file:
         raise InputError("fertility_file holds the births of a matrix. Give matrix_file too.")
-    path = Path(population_file or matrix_file or "").expanduser()
-    document = _with_base(path, ()) if population_file else {}
+    path = (population_file or matrix_file or Source("")).label
+    document = _with_base(population_file, ()) if population_file else {}
     if matrix_file:
         if "stages" in document:
             raise InputError(f"{path} has stages, and so has matrix_file. Give only one of them.")
@@ -79,15 +88,15 @@ def read_life_cycle(
         raise InputError(f"{path}{', at ' * bool(place)}{place}: {problem}{ending}") from None
 
 
-def _with_base(path: Path, seen: tuple[Path, ...]) -> dict[str, Any]:
+def _with_base(source: Source, seen: tuple[Path, ...]) -> dict[str, Any]:
     """The file, laid over the one that it `extends`. Its rates replace those of the same name."""
-    document = read_yaml(path)
+    document, path = read_yaml(source), source.label
     if (base_name := document.pop("extends", None)) is None:
         return document
     if path.resolve() in seen:
         raise InputError(f"{path}: the files extend each other in a loop. Remove one `extends`.")
     base = located(str(base_name), path.parent)
-    return _overlaid(_with_base(base, (*seen, path.resolve())), document)
+    return _overlaid(_with_base(Source(base), (*seen, path.resolve())), document)
 
 
 def _overlaid(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

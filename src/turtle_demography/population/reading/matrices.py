@@ -1,7 +1,5 @@
 """Stage matrices."""
 
-from pathlib import Path
-
 import numpy as np
 
 from turtle_demography.arrays import Floats
@@ -11,26 +9,27 @@ from turtle_demography.labels import listed
 from turtle_demography.population import StageMatrix, split_matrix
 from turtle_demography.population.specification import MAX_STAGES
 from turtle_demography.population.stage_matrix import is_age_matrix
-from turtle_demography.readers.grid import Row, read_grid
+from turtle_demography.readers.grid import Grid, Row, read_grid
 from turtle_demography.readers.numbers import detect_decimal_mark, looks_numeric, parse_numbers
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 
 _MOST_TITLE_ROWS = 20
 _WRITTEN_ZEROS = ("", "-", ".", "–", "—")
 
 
 def read_matrix(
-    path: str | Path, options: ReadOptions | None = None, fertility_file: str | Path | None = None
+    path: Data, options: ReadOptions | None = None, fertility_file: Data | None = None
 ) -> StageMatrix:
     """A square table with stage names in its header and first column. Empty cells are zero.
 
     `fertility_file` is another, of the births within it. Without one, a note says where they
     were taken to be.
     """
-    path, options = Path(path).expanduser(), options or ReadOptions()
+    path, options = opened(path), options or ReadOptions()
     (stages, entries), births = read_square(path, options), None
-    if fertility_file:
-        theirs, births = read_square(Path(fertility_file).expanduser(), options)
+    if fertility_file := opened_if_given(fertility_file, "fertility_file"):
+        theirs, births = read_square(fertility_file, options)
         if sorted(map(_name, theirs)) != sorted(map(_name, stages)):
             raise InputError(
                 f"{fertility_file}: its stages are {listed(theirs)}, and those of {path.name} are "
@@ -62,10 +61,11 @@ def _reading(matrix: StageMatrix) -> str:
     )
 
 
-def read_square(path: Path, options: ReadOptions) -> tuple[list[str], Floats]:
+def read_square(path: Data, options: ReadOptions) -> tuple[list[str], Floats]:
     """The stages and entries of a matrix. Stages that share a name are numbered in order."""
+    path = opened(path)
     grid = read_grid(path, options)
-    (header_row, header), body = _header_and_body(path, list(grid.rows()))
+    (header_row, header), body = _header_and_body(path, grid)
     names = [_name(cell) for cell in header]
     width = max(len(cells) for _, cells in body)
     if width == len(names) + 1 and all(cells[0] != "" for _, cells in body):
@@ -119,9 +119,10 @@ def _name(cell: Cell) -> str:
     return " ".join(as_text(cell).casefold().split())
 
 
-def _header_and_body(path: Path, rows: list[Row]) -> tuple[Row, list[Row]]:
+def _header_and_body(path: Source, grid: Grid) -> tuple[Row, list[Row]]:
     """The header is the first row that names most of the rows below it."""
-    for index, (_, cells) in enumerate(rows[:_MOST_TITLE_ROWS]):
+    rows = list(grid.rows())
+    for index, (_, cells) in enumerate(rows[: 1 if grid.starts_with_header else _MOST_TITLE_ROWS]):
         body = rows[index + 1 :]
         if len(body) > MAX_STAGES:
             continue
