@@ -15,8 +15,10 @@ from turtle_demography.catch_curve.age_ranges import (
 from turtle_demography.catch_curve.cohorts import CohortCurve, cohort_curve
 from turtle_demography.catch_curve.mortality import Mortality, checked_curve, is_whole
 from turtle_demography.catch_curve.regression import poisson_regression
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Answer, one_or_each
+from turtle_demography.results.tables import with_interval
 
 _ASSUMES = (
     "Cohorts vary, but do not grow or shrink steadily.",
@@ -29,8 +31,8 @@ _CAUTION = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class RecommendedCurve:
+@dataclass(frozen=True, eq=False, repr=False)
+class RecommendedCurve(Displayed):
     """The fitted classes, their curve, and how both were chosen."""
 
     limb: pd.DataFrame
@@ -66,6 +68,16 @@ class RecommendedCurve:
         expected = np.exp(self.curve.intercept - z * self.limb["age"].to_numpy())
         expected[-1] /= -np.expm1(-z) if self.last_is_open else 1
         return self.limb.assign(expected=expected)
+
+    def _what_it_is(self) -> str:
+        answer = self.answer()
+        return (
+            f"A catch curve through {counted(len(self.limb), 'age class', 'age classes')}. "
+            f"{answer.label} is {with_interval(answer.row())}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates().rename_axis("quantity")
 
 
 def recommended_curve(

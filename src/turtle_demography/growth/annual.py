@@ -7,8 +7,10 @@ from functools import cached_property
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.growth.increments import (
     LeastSquares,
+    annual_growth,
     compare_least_squares,
     fabens,
     fit_annual_growth,
@@ -18,8 +20,8 @@ from turtle_demography.growth.increments import (
 _MOST_GROUPS = 6
 
 
-@dataclass(frozen=True, eq=False)
-class AnnualGrowth:
+@dataclass(frozen=True, eq=False, repr=False)
+class AnnualGrowth(Displayed):
     """Models of annual growth against first length, for the pairs of each region."""
 
     regions: Mapping[str, pd.DataFrame]
@@ -44,6 +46,24 @@ class AnnualGrowth:
     def fabens(self) -> pd.DataFrame:
         tables = {name: fabens(pairs).estimates() for name, pairs in self.regions.items()}
         return pd.concat(tables, names=["region"])
+
+    def _what_it_is(self) -> str:
+        pairs = sum(map(len, self.regions.values()))
+        return (
+            f"Annual growth against first length, from {counted(pairs, 'pair')} of measurements in "
+            f"{counted(len(self.regions), 'region')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        rows = {
+            name: {
+                "pairs": len(pairs),
+                "median_first_length": pairs["first_length"].median(),
+                "median_annual_growth": annual_growth(pairs).median(),
+            }
+            for name, pairs in self.regions.items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("region")
 
 
 def lengths_by_group(remeasured: pd.DataFrame) -> dict[str, pd.Series] | None:

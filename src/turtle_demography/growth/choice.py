@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.fitting import GrowthFit, compare_growth, fit_together, too_sparse
 from turtle_demography.growth.models import HABITATS, MODELS, GrowthModel
@@ -17,8 +18,8 @@ from turtle_demography.inference import Fit, Sampler, aicc, akaike_weights
 _MARGIN = dict(zip(MODELS, (2.0, 4.0, 0.0, 4.0), strict=True))
 
 
-@dataclass(frozen=True, eq=False)
-class GrowthFits:
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthFits(Displayed):
     """Curves fitted to the same points."""
 
     fits: list[GrowthFit]
@@ -52,6 +53,16 @@ class GrowthFits:
     def posteriors(self, fit: GrowthFit, sampler: Sampler) -> dict[str, Fit]:
         """By the curve's name: this one's, and its plain rivals'."""
         return {m.name: sample_growth(m, sampler) for m in (fit.model, *self.plain_rivals(fit))}
+
+    def _what_it_is(self) -> str:
+        points = len(self.fits[0].model.points)
+        return (
+            f"{counted(len(self.fits), 'growth curve')}, fitted to {points:,} lengths at age. The "
+            f"one chosen is the {self.chosen.model.title}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.selection
 
 
 def fit_curves(

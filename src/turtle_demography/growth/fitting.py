@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.models import FINE_STEPS, GrowthModel
 from turtle_demography.growth.stan_inputs import TUNED
@@ -31,8 +32,8 @@ FURTHEST_COEFFICIENT = 12.0
 _RATES = np.geomspace(0.2, 200, 31)  # over the largest age
 
 
-@dataclass(frozen=True, eq=False)
-class GrowthFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthFit(Displayed):
     model: GrowthModel
     maximum: MaximumLikelihood
 
@@ -81,6 +82,15 @@ class GrowthFit:
         curve = self.model.curve(coefficients)
         with np.errstate(invalid="ignore"):
             return np.atleast_1d(np.log1p(-curve.start / curve.asymptote) / curve.rate)
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The {self.model.title}, fitted to {len(self.model.points):,} lengths at age by "
+            f"maximum likelihood. Its -2 ln L is {self.neg2_log_lik:.2f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates()
 
 
 def too_sparse(model: GrowthModel) -> str | None:

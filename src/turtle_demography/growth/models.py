@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy.special import expit
 
 from turtle_demography.arrays import Floats, Integers
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.growth.curves import Curve, quick_lengths
 from turtle_demography.growth.stan_inputs import LEAST_SOFTNESS, tuned_data
@@ -21,8 +22,8 @@ MAX_HABITATS = 30
 COARSE_STEPS, FINE_STEPS = 32, 96
 
 
-@dataclass(frozen=True, eq=False)
-class GrowthModel:
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthModel(Displayed):
     """`points` has `age` and `length`, and may have `habitat`, `sd` and `animal`.
 
     `habitat` gives the habitats other than `reference` no quality of their own, `one` for all, or
@@ -179,3 +180,24 @@ class GrowthModel:
     def stan_data(self, use_priors: bool = False, steps: int = COARSE_STEPS) -> dict[str, Any]:
         """For the tuned program."""
         return tuned_data(self, use_priors, steps)
+
+    @property
+    def title(self) -> str:
+        """Such as `von Bertalanffy curve with a quality for each habitat`."""
+        qualities = {
+            "none": "",
+            "one": " with one habitat quality",
+            "each": " with a quality for each habitat",
+        }
+        return f"{self.curve_name} curve{qualities[self.habitat]}"
+
+    @property
+    def curve_name(self) -> str:
+        return self.name.replace("_", " ").replace("gomp", "Gomp").replace("bert", "Bert")
+
+    def _what_it_is(self) -> str:
+        start = "estimated" if self.start is None else f"fixed at {self.start:g}"
+        return (
+            f"The {self.title}, for {len(self.points):,} lengths at age. Its error is "
+            f"{self.error}, and the length at age zero is {start}."
+        )

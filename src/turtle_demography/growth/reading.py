@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.curves import DAYS_PER_YEAR
 from turtle_demography.growth.slips import impossible_changes, slips_at_age, slips_in_histories
@@ -58,8 +59,8 @@ _MOMENTS = "t time date year age day fecha data"
 _TAG = replace(ANIMAL, required=False, missing="keep")
 
 
-@dataclass(frozen=True, eq=False)
-class GrowthData:
+@dataclass(frozen=True, eq=False, repr=False)
+class GrowthData(Displayed):
     """Either frame may be None. `units` are those of the points' ages and lengths."""
 
     points: pd.DataFrame | None
@@ -79,6 +80,12 @@ class GrowthData:
         kinds = (("lengths at age", self.points), ("rows of remeasurements", self.remeasured))
         counts = [f"{len(frame):,} {kind}" for kind, frame in kinds if frame is not None]
         return f"Read {' and '.join(counts)}."
+
+    def _what_it_is(self) -> str:
+        return self.description()
+
+    def _main_table(self) -> pd.DataFrame | None:
+        return self.remeasured if self.points is None else self.points
 
 
 def read_growth(

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import warn
 from turtle_demography.growth.choice import GrowthFits
 from turtle_demography.growth.fitting import GrowthFit
@@ -29,8 +30,8 @@ _CAUTION = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class RecommendedCurve:
+@dataclass(frozen=True, eq=False, repr=False)
+class RecommendedCurve(Displayed):
     """The chosen curve, with intervals that allow for its rivals. `units` are of age and length."""
 
     curves: GrowthFits
@@ -69,7 +70,7 @@ class RecommendedCurve:
         return pd.concat([table, self.lengths_at(self.ages)]).rename_axis("quantity")
 
     def answer(self) -> Answer:
-        name = self.model.name.replace("_", " ").replace("gomp", "Gomp").replace("bert", "Bert")
+        name = self.model.curve_name
         unit = f" ({self.units[1]})" if self.units[1] else ""
         if obstacle := self._why_no_asymptote():
             quantity = str(self.estimates.index[-1])
@@ -129,3 +130,12 @@ class RecommendedCurve:
         fits, weights = self._weighted
         counted = [not (plain_only and fit.model.indeterminate) for fit in fits]
         return intervals(fits, weights * counted, quantity)
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The {self.model.title}, recommended for {len(self.model.points):,} lengths at age. "
+            "Its intervals allow for the choice of curve."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates

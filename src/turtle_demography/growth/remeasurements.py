@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.choice import ranked_by_aicc
 from turtle_demography.growth.fitting import NOT_IDENTIFIED
@@ -54,8 +55,8 @@ def fit_remeasurements(
     return RemeasuredGrowth(histories, posterior, prior_width, unit)
 
 
-@dataclass(frozen=True, eq=False)
-class RemeasuredGrowth:
+@dataclass(frozen=True, eq=False, repr=False)
+class RemeasuredGrowth(Displayed):
     histories: pd.DataFrame
     posterior: Fit
     prior_width: float = 1.0
@@ -138,6 +139,15 @@ class RemeasuredGrowth:
                 "The curve has another shape, or animals differ widely in theirs. Trust it among "
                 "the sizes that were measured more than at its asymptote."
             )
+
+    def _what_it_is(self) -> str:
+        return (
+            f"A von Bertalanffy curve, fitted to {len(self.histories):,} measurements of "
+            f"{self.histories['animal'].nunique():,} animals that may differ in their growth."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates
 
 
 def shared_or_separate_fabens(levels: Mapping[str, pd.DataFrame]) -> pd.DataFrame | None:

@@ -8,10 +8,15 @@ from typing import Any
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.inference import arviz_calls
 from turtle_demography.inference.diagnostics import Diagnostics, diagnose, is_per_observation
 from turtle_demography.inference.posterior import summarise
+from turtle_demography.labels import listed
 from turtle_demography.resources import available_cores
+
+# A display must be quick, and each quantity takes a few milliseconds to check or summarise.
+_MOST_CHECKED_FOR_DISPLAY, _LONGEST_SHOWN = 200, 25
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,8 @@ class Sampler:
         return min(self.chains, self.cores or available_cores())
 
 
-@dataclass(frozen=True, eq=False)
-class Fit:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit(Displayed):
     """A posterior. `draws` holds (chain, draw, ...) arrays; `fit[name]` joins the chains."""
 
     program: str
@@ -60,7 +65,7 @@ class Fit:
 
     def summary(self, *names: str) -> pd.DataFrame:
         """`summarise` the named variables, or all that are not pointwise output."""
-        chosen = names or [name for name in self.draws if not is_per_observation(name)]
+        chosen = names or self._estimated()
         return summarise({name: self.draws[name] for name in chosen})
 
     def to_arviz(self) -> Any:
@@ -76,3 +81,26 @@ class Fit:
                 "sample_stats": self.sample_stats,
             }
         )
+
+    def _estimated(self) -> dict[str, Floats]:
+        return {name: each for name, each in self.draws.items() if not is_per_observation(name)}
+
+    def _what_it_is(self) -> str:
+        chains, draws = self.sample_stats["diverging"].shape
+        what = (
+            f"The posterior of the Stan program {self.program}, in {counted(chains, 'chain')} of "
+            f"{draws:,} draws."
+        )
+        quantities = sum(values[0, 0].size for values in self._estimated().values())
+        if "diagnostics" not in vars(self) and quantities > _MOST_CHECKED_FOR_DISPLAY:
+            return f"{what} Its `diagnostics` will say whether it converged."
+        if self.diagnostics.passed:
+            return f"{what} It passed its convergence checks."
+        return f"{what} It failed its convergence checks: {listed(self.diagnostics.problems, 3)}."
+
+    def _main_table(self) -> pd.DataFrame | None:
+        """The scalar quantities, or if there are none, the short vectors."""
+        sizes = {name: values[0, 0].size for name, values in self._estimated().items()}
+        names = [name for name, size in sizes.items() if size == 1]
+        names = names or [name for name, size in sizes.items() if 0 < size <= _LONGEST_SHOWN]
+        return self.summary(*names) if names else None

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model
 from turtle_demography.length_survival.humerus import (
@@ -22,8 +23,8 @@ UNKNOWN_SPREAD = (0.12, 0.6)
 _DOUBT_OF_A_LIFETIME = 0.4
 
 
-@dataclass(frozen=True)
-class KnownGrowth:
+@dataclass(frozen=True, repr=False)
+class KnownGrowth(Displayed):
     """A curve with its errors, their correlation, and a lognormal prior for the rate's spread."""
 
     priors: GrowthPriors
@@ -49,6 +50,17 @@ class KnownGrowth:
             "growth_rate_slope": self.correlation * log_sd[1] / log_sd[0],
             "rate_spread_prior": list(self.rate_spread),
         }
+
+    def _what_it_is(self) -> str:
+        priors = self.priors
+        return (
+            f"A von Bertalanffy curve with an asymptote of {priors.max_length:.4g} cm (SD "
+            f"{priors.max_length_sd:.2g}) and a rate of {priors.growth_rate:.3g} a year (SD "
+            f"{priors.growth_rate_sd:.2g})."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.frame()
 
 
 def fit_humerus_by_animal(humeri: Humeri, sampler: Sampler) -> Fit:

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Fit, Sampler, load_model
 
@@ -42,8 +43,8 @@ class GrowthPriors:
         }
 
 
-@dataclass(frozen=True, eq=False)
-class Humeri:
+@dataclass(frozen=True, eq=False, repr=False)
+class Humeri(Displayed):
     """`marks`: `radius`, `width` (mm) and perhaps `animal`. `bodies`: `radius`, `length` (cm)."""
 
     marks: pd.DataFrame
@@ -72,6 +73,23 @@ class Humeri:
         radius, length = self.bodies["radius"], self.bodies["length"]
         ratio = radius @ length / (radius @ radius)
         return float(ratio), float((length - ratio * radius).std())
+
+    def _what_it_is(self) -> str:
+        return (
+            f"Humeri with {counted(len(self.marks), 'growth mark')}, and "
+            f"{counted(len(self.bodies), 'animal')} whose humerus radius and carapace length are "
+            "both known."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        measured = {
+            "radius at a mark (mm)": self.marks["radius"],
+            "width of a mark (mm)": self.marks["width"],
+            "radius of a humerus (mm)": self.bodies["radius"],
+            "carapace length (cm)": self.bodies["length"],
+        }
+        ranges = {name: each.agg(["min", "median", "max"]) for name, each in measured.items()}
+        return pd.DataFrame(ranges).T.rename_axis("measurement")
 
 
 def mark_width(radius: ArrayLike, max_radius: ArrayLike, growth_rate: ArrayLike) -> Floats:

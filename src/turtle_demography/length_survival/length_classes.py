@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats, Integers
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.length_survival.humerus import GrowthPriors
 
@@ -17,8 +18,8 @@ _FEWEST_CLASSES = 6
 _FEWEST_CELLS = 40
 
 
-@dataclass(frozen=True, eq=False)
-class LengthClasses:
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthClasses(Displayed):
     """`counts` has a row for each of `populations`, and a column for each class between `edges`."""
 
     edges: Floats
@@ -90,6 +91,18 @@ class LengthClasses:
                 f"The longest animal ({self.lower[-1]:g} cm) exceeds the expected asymptote "
                 f"({priors.max_length:.4g} cm), and forces it up. Consider asymptote_cv."
             )
+
+    def _what_it_is(self) -> str:
+        return self.describe()
+
+    def _main_table(self) -> pd.DataFrame:
+        """Neighbouring classes are joined, so that the whole range is in view."""
+        joined = self.coarser(20)
+        edges = pd.MultiIndex.from_arrays(
+            [joined.lower, joined.edges[1:]], names=["from_cm", "to_cm"]
+        )
+        names = self.populations if len(self.populations) > 1 else ["animals"]
+        return pd.DataFrame(joined.counts.T, edges, list(names))
 
 
 def length_classes(

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from turtle_demography.catch_curve.regression import regression
+from turtle_demography.displays import Displayed
 from turtle_demography.length_survival.humerus import Humeri
 from turtle_demography.length_survival.immigration_curve import age_at_length
 from turtle_demography.length_survival.length_classes import LengthClasses
+from turtle_demography.results.tables import as_frame
 
 
-@dataclass(frozen=True)
-class PointEstimate:
+@dataclass(frozen=True, repr=False)
+class PointEstimate(Displayed):
     """Estimates without errors. The fitted count at an age is exp(intercept - mortality * age)."""
 
     max_radius: float
@@ -20,6 +23,15 @@ class PointEstimate:
     growth_rate: float
     mortality: float
     intercept: float
+
+    def _what_it_is(self) -> str:
+        return (
+            "Estimates without errors, from growth marks and lengths. The mortality rate is "
+            f"{self.mortality:.3g} a year."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return as_frame(vars(self))
 
 
 def point_estimate(humeri: Humeri, classes: LengthClasses, exact: bool = False) -> PointEstimate:

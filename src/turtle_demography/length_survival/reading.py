@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.length_survival import GrowthPriors, Humeri, LengthClasses, length_classes
 from turtle_demography.readers.columns import ANIMAL, COUNT, LENGTH, Column
@@ -30,10 +31,19 @@ _NARROWEST_CLASS = 0.5
 _FEWEST_ANIMALS = 5
 
 
-@dataclass(frozen=True, eq=False)
-class LengthSample:
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthSample(Displayed):
     classes: LengthClasses
     humeri: Humeri | None
+
+    def _what_it_is(self) -> str:
+        if self.humeri is None:
+            return f"{self.classes.describe()} There are no humeri to date them."
+        marks = counted(len(self.humeri.marks), "growth mark")
+        return f"{self.classes.describe()} They are dated by {marks} in humeri."
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.classes._main_table()
 
 
 def read_length_sample(

@@ -9,6 +9,7 @@ import pandas as pd
 import scipy
 
 from turtle_demography.arrays import Floats, Integers
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
 from turtle_demography.length_survival.growth_knowledge import KnownGrowth
@@ -48,8 +49,8 @@ _BY_AGE = (
 _SCRIPTS_MOMENTUM_SD = 3
 
 
-@dataclass(frozen=True, eq=False)
-class LengthCurve:
+@dataclass(frozen=True, eq=False, repr=False)
+class LengthCurve(Displayed):
     """A model's posterior, with the classes and the growth that it was fitted to."""
 
     model: str
@@ -113,6 +114,17 @@ class LengthCurve:
                 "The lengths have no rising limb, so the gain and threshold only echo their priors."
             )
         return predicted, p_value
+
+    def _what_it_is(self) -> str:
+        survival = np.median(np.exp(-self.mortality()))
+        return (
+            f"The model {self.model}, fitted to the lengths of "
+            f"{self.classes.total.sum():,} animals. Its median apparent annual survival is "
+            f"{survival:.3f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates()
 
 
 def fit_lengths(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import AnalysisWarning, InputError
 from turtle_demography.inference import Fit, Sampler
 from turtle_demography.mark_recapture.bootstrap import Bootstrap, bootstrap
@@ -28,8 +29,8 @@ from turtle_demography.mark_recapture.residents import survival_by_model, with_r
 _WORTH_AVERAGING = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class Analysis:
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Displayed):
     """`tests` are the `fit_tests`. `chosen_c_hat` replaces the overdispersion that they give."""
 
     histories: Histories
@@ -140,6 +141,15 @@ class Analysis:
     def by_model(self) -> pd.DataFrame:
         each = {str(fit.design.model): fit.estimates() for fit in self.fits}
         return pd.concat(each, names=["model"])
+
+    def _what_it_is(self) -> str:
+        return (
+            f"{counted(len(self.fits), 'model')} of the histories of {self.histories.animals:,} "
+            f"animals. The best is {self.best.design.model}, with c-hat at {self.c_hat:.2f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.selection[["model", "parameters", "neg2_log_lik", "qaicc", "delta", "weight"]]
 
 
 def analyse(

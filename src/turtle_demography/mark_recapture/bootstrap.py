@@ -8,6 +8,7 @@ from joblib import Parallel, delayed
 from scipy.special import xlogy
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import tail_probability
 from turtle_demography.inference.likelihood import climb
@@ -22,8 +23,8 @@ _FURTHEST_START = 3.0
 _WORTH_PROCESSES = 300
 
 
-@dataclass(frozen=True, eq=False)
-class Bootstrap:
+@dataclass(frozen=True, eq=False, repr=False)
+class Bootstrap(Displayed):
     """The deviance of a fit and its degrees of freedom, observed and in each simulated study."""
 
     deviance: float
@@ -66,6 +67,16 @@ class Bootstrap:
         errors = {"mcse_p_value": self.p_value_mcse, "mcse_c_hat": self.c_hat_mcse}
         row = {name: getattr(self, name) for name in names} | errors
         return pd.DataFrame([row], pd.Index(["bootstrap"], name="test"))
+
+    def _what_it_is(self) -> str:
+        studies = counted(self.simulated_deviance.size, "simulated study", "simulated studies")
+        return (
+            f"A bootstrap test of fit, on {studies}. It gives P = {self.p_value:.2g}, and a c-hat "
+            f"of {self.c_hat:.2f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table()
 
 
 def deviance(histories: Histories, log_likelihood: float, parameters: int) -> tuple[float, int]:

@@ -9,6 +9,7 @@ from scipy import linalg
 from scipy.special import expit, logit, ndtri
 
 from turtle_demography.arrays import Flags, Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import (
     MaximumLikelihood,
@@ -28,8 +29,8 @@ _NEAR_BOUND = 1e-4
 _STEP = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class BarkerFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class BarkerFit(Displayed):
     """A fitted model. The columns of `confounded` span what its histories cannot tell apart."""
 
     histories: Histories
@@ -92,6 +93,16 @@ class BarkerFit:
 
     def is_confounded(self, gradients: Floats) -> Flags:
         return np.asarray(np.linalg.norm(gradients @ self.confounded, axis=1) > 1e-4)
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The model {self.design.model}, fitted to {self.histories.animals:,} animals by "
+            f"maximum likelihood. It has {counted(self.estimable, 'estimable parameter')}, and -2 "
+            f"ln L is {self.neg2_log_lik:.2f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates()
 
 
 def with_logit_interval(table: pd.DataFrame) -> pd.DataFrame:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags, Floats, Integers
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 
 FOUND_DEAD, RESIGHTED = 1, 2
@@ -19,8 +20,8 @@ MAX_STATES = 12
 _BY_ROW = ("live", "between", "group", "lost", "frequency", "state", "unsurveyed")
 
 
-@dataclass(frozen=True, eq=False)
-class Histories:
+@dataclass(frozen=True, eq=False, repr=False)
+class Histories(Displayed):
     """Distinct histories, a row each, with a column for each occasion.
 
     `live` is MARK's L. `between` is its D, for the interval after the occasion: 1 is found dead
@@ -164,6 +165,32 @@ class Histories:
             counts["resighted"] = self.frequency @ (self.between == RESIGHTED)
             counts["found_dead"] = self.frequency @ (self.between == FOUND_DEAD)
         return pd.DataFrame(counts, pd.RangeIndex(1, self.occasions + 1, name="occasion"))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each distinct `history`, as MARK writes it, the commonest first.
+
+        It has the number of `animals`, and any `group`, covariates and losses on capture.
+        """
+        distinct = self.tallied()
+        table = pd.DataFrame({"history": distinct.strings(), "animals": distinct.frequency})
+        if len(self.groups) > 1:
+            table["group"] = np.array(self.groups)[distinct.group]
+        if distinct.lost.any():
+            table["not_released"] = distinct.lost.astype(bool)
+        clashing = {name: f"{name}_covariate" for name in table}
+        table = table.join(distinct.covariates.rename(columns=clashing))
+        return table.sort_values("animals", ascending=False, kind="stable", ignore_index=True)
+
+    def _what_it_is(self) -> str:
+        names = self.occasion_names
+        return (
+            f"The capture histories of {counted(self.animals, 'animal')} over {self.occasions} "
+            f"occasions ({names[0]} to {names[-1]}), with {counted(self.recaptures, 'recapture')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table
 
 
 def distinct_rows(table: Any) -> tuple[Integers, Integers]:

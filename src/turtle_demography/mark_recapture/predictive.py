@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.mark_recapture.design import Design
 from turtle_demography.mark_recapture.histories import RESIGHTED, Histories
 from turtle_demography.mark_recapture.m_array import releases
 from turtle_demography.mark_recapture.simulation import repeat_study
 
 
-@dataclass(frozen=True, eq=False)
-class Predicted:
+@dataclass(frozen=True, eq=False, repr=False)
+class Predicted(Displayed):
     """Statistics of the real histories, and of simulated studies in rows."""
 
     observed: pd.Series
@@ -32,6 +33,16 @@ class Predicted:
             "p_value": (2 * (np.minimum(*tails) + 1) / studies).clip(upper=1),
         }
         return pd.DataFrame(columns).rename_axis("statistic")
+
+    def _what_it_is(self) -> str:
+        studies = counted(len(self.simulated), "simulated study", "simulated studies")
+        return (
+            f"{counted(len(self.observed), 'statistic')} of the real histories, beside those of "
+            f"{studies}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.table()
 
 
 def predict(

@@ -7,6 +7,7 @@ import pandas as pd
 import scipy
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import warn
 from turtle_demography.inference import tail_probability
 from turtle_demography.nesting.expected import Expected
@@ -15,14 +16,25 @@ _MISFIT = 0.01
 _LONGEST_GAP, _LONGEST_ABSENCE = 5, 10
 
 
-@dataclass(frozen=True, eq=False)
-class Check:
+@dataclass(frozen=True, eq=False, repr=False)
+class Check(Displayed):
     """`predicted` has a row for each draw. The index of `observed` says what is counted."""
 
     observed: pd.Series
     predicted: Floats
     p_value: float
     misfit: str
+
+    def _what_it_is(self) -> str:
+        return (
+            "A predictive check of the counts by "
+            f"{str(self.observed.index.name).replace('_', ' ')}, against "
+            f"{counted(len(self.predicted), 'simulated log')}. It gives P = {self.p_value:.2g}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        median, lower, upper = np.quantile(self.predicted, [0.5, 0.025, 0.975], axis=0)
+        return self.observed.to_frame("observed").assign(predicted=median, lower=lower, upper=upper)
 
 
 def predictive_checks(expected: Expected, rng: np.random.Generator) -> list[Check]:

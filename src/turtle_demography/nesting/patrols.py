@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.mark_recapture.seasons import find_season, year_starting
 from turtle_demography.nesting.clutches import Clutches, count_clutches
@@ -17,8 +18,8 @@ _NOT_TAGS = ("animal", "date", "laid", "permanent", "season")
 _FEWEST_WITHOUT_TAGS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Patrols:
+@dataclass(frozen=True, eq=False, repr=False)
+class Patrols(Displayed):
     """`seasons` has a row for each `animal` and each `season` in which she was seen to nest.
 
     It has the clutches `seen` and their `span`; whether she `is_new`; her `years_away` until the
@@ -50,6 +51,12 @@ class Patrols:
             f"{when}, and came back in a later season {seasons.years_away.count():,} times. "
             f"{self.calendar}"
         )
+
+    def _what_it_is(self) -> str:
+        return self.describe()
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.by_season()
 
 
 def arrange_patrols(

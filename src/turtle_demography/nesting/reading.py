@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed, squeeze, words
 from turtle_demography.nesting import Patrols, arrange_patrols
@@ -38,13 +39,19 @@ _LAID = re.compile(
 )
 
 
-@dataclass(frozen=True, eq=False)
-class PatrolLog:
+@dataclass(frozen=True, eq=False, repr=False)
+class PatrolLog(Displayed):
     patrols: Patrols
     tags: Animals
 
     def conflicts(self) -> pd.DataFrame | None:
         return self.tags.conflicts if len(self.tags.conflicts) else None
+
+    def _what_it_is(self) -> str:
+        return self.patrols.describe()
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.patrols.by_season()
 
 
 def read_patrols(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography import mark_recapture
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
 from turtle_demography.nesting.checks import Check, predictive_checks
@@ -42,8 +43,8 @@ _LOST_AT_ONCE = " If tags tend to be lost together, survival is higher."
 _NOTABLY_TOGETHER = 0.1
 
 
-@dataclass(frozen=True, eq=False)
-class NestingFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class NestingFit(Displayed):
     """A posterior, with the log that it was fitted to and the parts that were switched on."""
 
     patrols: Patrols
@@ -118,6 +119,16 @@ class NestingFit:
             "lost_together": parts.lost_together,
         }
         return [name for name, is_on in switches.items() if is_on]
+
+    def _what_it_is(self) -> str:
+        females, years = self.patrols.seasons.animal.nunique(), self.patrols.years
+        return (
+            f"The model of nesting females, fitted to {counted(females, 'female')} over "
+            f"{counted(len(years), 'season')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.estimates()
 
 
 def fit_nesting(patrols: Patrols, sampler: Sampler, transients: bool = True) -> NestingFit:

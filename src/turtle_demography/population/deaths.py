@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.population.draws import Draws
 from turtle_demography.population.roots import bisected
 from turtle_demography.population.summaries import interval, quantities, table_of
@@ -19,8 +20,8 @@ from turtle_demography.population.summaries import interval, quantities, table_o
 _LARGEST_MULTIPLE = 1e6
 
 
-@dataclass(frozen=True, eq=False)
-class Fisheries:
+@dataclass(frozen=True, eq=False, repr=False)
+class Fisheries(Displayed):
     """What the `deaths` of a population's file do to it."""
 
     draws: Draws
@@ -118,6 +119,15 @@ class Fisheries:
 
     def _without(self, fisheries: list[str]) -> dict[str, Any]:
         return self.draws.values | self.draws.sparing(dict.fromkeys(fisheries, 1.0))
+
+    def _what_it_is(self) -> str:
+        life = self.draws.population
+        fisheries = counted(len(life.deaths), "fishery", "fisheries")
+        return f"The females of '{life.name}' that are killed each year, in {fisheries}."
+
+    def _main_table(self) -> pd.DataFrame | None:
+        rows = {name: interval(each.sum(axis=0)) for name, each in self.draws.deaths.items()}
+        return table_of(rows, "fishery") if rows else None
 
 
 def fisheries_of(draws: Draws) -> Fisheries | None:

@@ -5,19 +5,22 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.population.expressions import evaluate
 from turtle_demography.population.life_cycle import LifeCycle, spared
 from turtle_demography.population.projection import DEFAULT_ADULTS
 from turtle_demography.population.specification import Population, Scenario
+from turtle_demography.population.summaries import interval, table_of
 from turtle_demography.population.variation import draw_rates
 
 _IMPOSSIBLE_DRAWS_WORTH_A_NOTE = 0.01
 
 
-class Draws:
+class Draws(Displayed):
     """`size` draws of the rates, and what follows from each. Without uncertainty there is one."""
 
     def __init__(self, population: Population, runs: int, rng: np.random.Generator) -> None:
@@ -143,3 +146,15 @@ class Draws:
         if evaluate(written, self.population.values) < 0:
             raise InputError(f"The number given for {what} is negative. Correct it.")
         return np.broadcast_to(np.maximum(evaluate(written, self.values), 0), self.size)
+
+    def _what_it_is(self) -> str:
+        if not self.drawn:
+            return (
+                f"The rates of '{self.population.name}' are taken as exact, so there is one draw."
+            )
+        rates = counted(len(self.drawn), "uncertain rate")
+        return f"{counted(self.size, 'draw')} of the {rates} of '{self.population.name}'."
+
+    def _main_table(self) -> pd.DataFrame | None:
+        rows = {name: interval(values) for name, values in self.drawn.items()}
+        return table_of(rows, "rate") if rows else None

@@ -8,12 +8,13 @@ from scipy import linalg
 from scipy.sparse.csgraph import breadth_first_order
 
 from turtle_demography.arrays import Flags, Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.population.stage_matrix import StageMatrix
 
 
-@dataclass(frozen=True, eq=False)
-class EigenAnalysis:
+@dataclass(frozen=True, eq=False, repr=False)
+class EigenAnalysis(Displayed):
     """`stable_stages` adds up to one, and `reproductive_values` is one for the first stage."""
 
     matrix: StageMatrix
@@ -69,6 +70,15 @@ class EigenAnalysis:
 
     def _elasticity_of(self, part: Floats) -> Floats:
         return np.asarray((self.sensitivities * part).sum(axis=0) / self.growth_rate)
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The eigenanalysis of a matrix of {counted(len(self.matrix.stages), 'stage')}. Lambda "
+            f"is {self.growth_rate:.4f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.by_stage()
 
 
 def analyse(matrix: StageMatrix) -> EigenAnalysis:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import AnalysisWarning, warn
 from turtle_demography.inference import Answer
 from turtle_demography.population.draws import Draws
@@ -23,8 +24,8 @@ _ASSUMES = (
 _UNCERTAIN = "The interval holds 95% of the lambdas that the rates' uncertainty allows."
 
 
-@dataclass(frozen=True, eq=False)
-class LongRun:
+@dataclass(frozen=True, eq=False, repr=False)
+class LongRun(Displayed):
     """`form` is `age`, for a class for each year of a stage, or `stage`, for one class a stage."""
 
     draws: Draws
@@ -75,6 +76,16 @@ class LongRun:
             rows["probability_of_decline"] = float(np.mean(self.draws.growth_rates < 1))
         to_hold = found.matrix.newborns_to_hold(adults_to_hold, is_adult)
         return quantities(rows | {"hatchlings_to_hold": to_hold})
+
+    def _what_it_is(self) -> str:
+        rate = self.analysis.growth_rate
+        return (
+            f"The long-run growth of '{self.draws.population.name}'. At the rates' values lambda "
+            f"is {rate:.4f}, a change of {rate - 1:+.1%} a year."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.analysis.by_stage()
 
 
 def long_run_of(draws: Draws, form: str = "age") -> LongRun:

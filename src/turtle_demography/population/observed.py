@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import warn
 from turtle_demography.inference import Answer, Fit, Sampler
 from turtle_demography.population.bycatch import (
@@ -33,8 +34,8 @@ _ASSUMES = (
 _CAUTION = "Observed sets are taken to be like the unobserved ones, which a log cannot show."
 
 
-@dataclass(frozen=True, eq=False)
-class ObservedBycatch:
+@dataclass(frozen=True, eq=False, repr=False)
+class ObservedBycatch(Displayed):
     """A log's deaths by the ratio estimate (`raised`) and by the negative binomial (`fit`)."""
 
     sets: pd.DataFrame
@@ -66,6 +67,16 @@ class ObservedBycatch:
             **{f"{rate_name(name)}_deaths": self.modelled.loc[name] for name in self.strata.index},
         }
         return table_of(rows, "quantity")[COLUMNS]
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The deaths a year in {counted(len(self.strata), 'stratum', 'strata')} of a fleet, "
+            f"raised from {counted(int(self.sets['captures'].sum()), 'capture')} in "
+            f"{counted(len(self.sets), 'observed set')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.modelled[COLUMNS]
 
 
 def observed_bycatch(

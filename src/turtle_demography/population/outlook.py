@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.population.draws import Draws
 from turtle_demography.population.projection import Projection
 from turtle_demography.population.specification import Scenario
@@ -17,8 +18,8 @@ from turtle_demography.population.summaries import interval, quantities, table_o
 NOTICEABLE = 0.01
 
 
-@dataclass(frozen=True, eq=False)
-class Outlook:
+@dataclass(frozen=True, eq=False, repr=False)
+class Outlook(Displayed):
     """Paired projections, by scenario. The first is the baseline."""
 
     draws: Draws
@@ -103,6 +104,19 @@ class Outlook:
                 "years_until_nests": _delay(_nests(each), _nests(base), start),
             }
         return rows
+
+    def _what_it_is(self) -> str:
+        runs, years = self.baseline.adults.shape
+        return (
+            f"{counted(len(self.projections), 'scenario')} for '{self.draws.population.name}', "
+            f"each projected for {counted(years - 1, 'year')} in {counted(runs, 'run')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        """The adult females at the end."""
+        rows = {name: interval(each.adults[:, -1]) for name, each in self.titled().items()}
+        ends = table_of(rows, "scenario")[["estimate", "lower", "upper"]]
+        return ends.rename(columns={"estimate": "final_adults"})
 
 
 def _nests(projection: Projection) -> Floats:

@@ -4,8 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 from turtle_demography.population.expressions import evaluate
 from turtle_demography.population.life_cycle import LifeCycle, build_matrix
@@ -21,8 +23,8 @@ MAX_RUN_YEARS = 50_000_000
 DEFAULT_ADULTS = 1000.0
 
 
-@dataclass(frozen=True, eq=False)
-class Projection:
+@dataclass(frozen=True, eq=False, repr=False)
+class Projection(Displayed):
     """Arrays of (run, year). `adults` and `nesting` include the start, and `nests` does not."""
 
     adults: Floats
@@ -51,6 +53,19 @@ class Projection:
     def risk(self, threshold: float) -> Floats:
         """The chance of having fallen below a number of adults, by each year."""
         return np.asarray((np.minimum.accumulate(self.adults, axis=1) < threshold).mean(axis=0))
+
+    def _what_it_is(self) -> str:
+        runs, years = self.adults.shape
+        first, last = np.median(self.adults[:, [0, -1]], axis=0)
+        return (
+            f"A projection for {counted(years - 1, 'year')}, in {counted(runs, 'run')}. The median "
+            f"number of adult females goes from {first:,.0f} to {last:,.0f}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        years = np.unique(np.linspace(0, self.adults.shape[1] - 1, 11).round().astype(int))
+        quantiles = np.quantile(self.adults[:, years], [0.5, 0.025, 0.975], axis=0)
+        return pd.DataFrame(quantiles.T, pd.Index(years, name="year"), ["adults", "lower", "upper"])
 
 
 def spread_of_runs(values: Floats) -> dict[str, float]:

@@ -9,6 +9,7 @@ from pydantic import Field, NonNegativeFloat, model_validator
 from scipy.sparse.csgraph import shortest_path
 
 from turtle_demography.arrays import Flags
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.population.expressions import evaluate, names_in
 from turtle_demography.population.rates import Rate, Strict
@@ -92,7 +93,7 @@ class Scenario(Strict):
         }
 
 
-class Population(Strict):
+class Population(Displayed, Strict):
     """`adults` and `counts` are numbers of females in `first_year`.
 
     In a post-breeding census, a female must survive the year to breed. `newly_mature_breed` says
@@ -267,3 +268,13 @@ class Population(Strict):
         for name, scenario in self.scenarios.items():
             yield f"scenario '{name}'", "rate", scenario.rates, self.rates
             yield f"scenario '{name}'", "fishery", scenario.reduce, self.deaths
+
+    def _what_it_is(self) -> str:
+        return (
+            f"The life cycle of '{self.name}' has {counted(len(self.stages), 'stage')}, "
+            f"{counted(len(self.rates), 'named rate')} and "
+            f"{counted(len(self.scenarios), 'scenario')}."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.stage_table()

@@ -8,14 +8,15 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 
 # Published matrices are rounded, so a column can add up to slightly over one.
 _MOST_SURVIVAL = 1.002
 
 
-@dataclass(frozen=True, eq=False)
-class StageMatrix:
+@dataclass(frozen=True, eq=False, repr=False)
+class StageMatrix(Displayed):
     """A projection matrix in its two parts. A column is this year's stage; a row is next year's."""
 
     stages: tuple[str, ...]
@@ -38,6 +39,15 @@ class StageMatrix:
         identity = np.eye(len(self.stages))
         held_by_one = np.linalg.solve(identity - self.entries, identity[0])
         return float(adults / held_by_one[np.array(is_adult)].sum())
+
+    def _what_it_is(self) -> str:
+        return (
+            f"A projection matrix of {counted(len(self.stages), 'stage')}. A column is this year's "
+            "stage, and a row is next year's."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.labelled()
 
 
 def split_matrix(

@@ -9,6 +9,7 @@ from typing import Any, Self, TypeAlias
 
 import pandas as pd
 
+from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError
 from turtle_demography.readers.frames import flattened
 from turtle_demography.readers.options import MAX_BYTES
@@ -16,7 +17,7 @@ from turtle_demography.readers.options import MAX_BYTES
 _A_FRAME = "the data frame"
 
 
-class Source:
+class Source(Displayed):
     """A file, which is read when it is first needed, or a copy of a data frame.
 
     `name` is for notes, and `str` of it for errors. `path` is None for a data frame, and `label`
@@ -72,6 +73,15 @@ class Source:
         if self.frame is None:
             return self.path == other.path
         return bool(self.frame.equals(other.frame))
+
+    def _what_it_is(self) -> str:
+        if self.frame is None:
+            return f"The file {self}."
+        rows, columns = self.frame.shape
+        return f"A table of {counted(rows, 'row')} and {counted(columns, 'column')}, from {self}."
+
+    def _main_table(self) -> pd.DataFrame | None:
+        return None if self.frame is None else self.frame.head()
 
 
 Data: TypeAlias = str | Path | pd.DataFrame | Source

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, suggestion, warn
 from turtle_demography.mark_recapture import Histories, Rebuilt, StudyRules, histories_from_records
 from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED
@@ -50,8 +51,8 @@ LAYOUTS = {
 _FEWEST_REPORTS = 10
 
 
-@dataclass(frozen=True, eq=False)
-class Encounters:
+@dataclass(frozen=True, eq=False, repr=False)
+class Encounters(Displayed):
     """The histories; and for records, what became of each, and how tags were made into animals."""
 
     histories: Histories
@@ -82,6 +83,14 @@ class Encounters:
 
     def record_uses(self) -> pd.DataFrame | None:
         return self.rebuilt and self.rebuilt.records[["animal", "date", "use"]].sort_index()
+
+    def _what_it_is(self) -> str:
+        return self.description()
+
+    def _main_table(self) -> pd.DataFrame:
+        return (
+            self.histories.summary().set_axis(self.histories.occasion_names).rename_axis("occasion")
+        )
 
 
 def layout_of(path: Data, options: ReadOptions) -> tuple[str, list[str]]:
