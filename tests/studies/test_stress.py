@@ -7,8 +7,19 @@ from terminal import succeeds, turtles
 
 from turtle_demography import studies
 from turtle_demography.inference import Sampler
+from turtle_demography.method_folders import method_modules
 from turtle_demography.report import open_results
 from turtle_demography.studies.stress import METHODS
+
+WORLDS = {module.METHOD: module for module in method_modules("worlds").values()}
+
+
+def test_a_released_method_names_the_module_that_it_did():
+    module = importlib.import_module(
+        f"turtle_demography.studies.stress.{METHODS['mark_recapture']}"
+    )
+    assert module is WORLDS["mark_recapture"]
+    assert METHODS.keys() == WORLDS.keys()
 
 
 def test_the_summary_counts_coverage_and_warnings_among_the_answered():
@@ -29,7 +40,7 @@ def test_the_summary_counts_coverage_and_warnings_among_the_answered():
 @pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 @pytest.mark.parametrize("method", METHODS)
 def test_each_default_finds_the_truth_of_its_clean_world(method, rng):
-    module = importlib.import_module(f"turtle_demography.studies.stress.{METHODS[method]}")
+    module = WORLDS[method]
     clean = next(iter(module.WORLDS.values()))(rng)
     answer = module.ESTIMATORS["default"](clean, Sampler("stanli", 1, 2, 200, 200, cores=1))
     assert abs(answer.estimate - module.TRUTH[answer.quantity]) < 3.5 * answer.se

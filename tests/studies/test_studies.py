@@ -9,6 +9,7 @@ import pytest
 from terminal import succeeds, turtles
 
 from turtle_demography import studies
+from turtle_demography.method_folders import method_modules
 from turtle_demography.report import open_results
 from turtle_demography.resources import STAN
 from turtle_demography.studies import DesignSettings, Execution
@@ -168,3 +169,9 @@ def test_dask_gives_the_local_results_though_a_worker_is_stopped_midway(cluster,
         for where in ("dask", "local")
     ]
     assert tables[0] == tables[1]
+
+
+def test_no_method_hides_anothers_case_by_its_name():
+    names = [name for module in method_modules("calibration").values() for name in module.CASES]
+    assert list(CASES) == names
+    assert {"ages_poisson", "bycatch", "nesting_females"} < set(names)

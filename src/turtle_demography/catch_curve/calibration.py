@@ -1,5 +1,6 @@
 """Calibration of stan/catch_curve.stan."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,3 +25,9 @@ def replicate(
         mean *= rng.gamma(dispersion**-2, dispersion**2, age.size)
         truth |= {"pivot_age": pivot, "dispersion": [dispersion]}
     return truth, sample_age_model(data | {"count": rng.poisson(mean)}, sampler)
+
+
+CASES = {
+    "ages_poisson": partial(replicate, likelihood="poisson", pivot_age=5.0),
+    "ages_pivot": partial(replicate, likelihood="negative_binomial", pivot_age="estimate"),
+}

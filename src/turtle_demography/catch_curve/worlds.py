@@ -9,6 +9,7 @@ import pandas as pd
 from turtle_demography import catch_curve
 from turtle_demography.inference import Answer, Sampler
 
+METHOD = "catch_curve"
 TRUTH = {"survival": 0.85}
 UNSEEN = {"recruitment rises 2% a year"}
 _OLDEST = 150

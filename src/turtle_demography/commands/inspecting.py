@@ -7,12 +7,10 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any
 
 from turtle_demography.catalogue import find_notebook, notebooks
 from turtle_demography.catalogue.parameters import checked
-from turtle_demography.commands.file_kinds import Kind
 from turtle_demography.commands.recognition import kinds_of
 from turtle_demography.commands.shell import quoted
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion
@@ -23,6 +21,8 @@ from turtle_demography.readers import ReadOptions
 from turtle_demography.readers.column_use import ColumnUse, column_uses
 from turtle_demography.readers.documents import is_yaml, read_yaml
 from turtle_demography.readers.grid import read_grid
+from turtle_demography.readers.kinds import Kind
+from turtle_demography.readers.source import Source
 from turtle_demography.readers.subsets import levels_of
 from turtle_demography.readers.table import read_headers
 
@@ -43,22 +43,22 @@ def inspect(arguments: Namespace) -> int:
 
 
 def _inspect(file: str, typed: Mapping[str, str]) -> int:
-    path = Path(file).expanduser()
+    source = Source(file)
     given = _converted(typed)
     options = ReadOptions(**{f.name: given[f.name] for f in fields(ReadOptions) if f.name in given})
     said: set[str] = set()
-    with _notes(path, said):
-        _say(f"{path.name}: {_form(path, options)}.", indent=0)
-        levels = _levels(path, options)
+    with _notes(source, said):
+        _say(f"{source.name}: {_form(source, options)}.", indent=0)
+        levels = _levels(source, options)
     with warnings.catch_warnings(action="ignore"):
-        kinds = kinds_of(path, options)
+        kinds = kinds_of(source, options)
     if not kinds:
-        raise InputError(_unrecognised(path, options))
+        raise InputError(_unrecognised(source, options))
     readable = []
     for kind in kinds:
         print(f"\nAs {kind.holds}, for {' or '.join(kind.notebooks)}:")
-        with _notes(path, said):
-            readable.append(_show_reading(kind, path, levels, given))
+        with _notes(source, said):
+            readable.append(_show_reading(kind, source, levels, given))
         _show_command(kind, file, typed, readable[-1])
     return 0 if any(readable) else 2
 
@@ -73,49 +73,51 @@ def _converted(typed: Mapping[str, str]) -> dict[str, Any]:
     return {name: checked(owners[name], {name: text})[name] for name, text in typed.items()}
 
 
-def _form(path: Path, options: ReadOptions) -> str:
-    if is_yaml(path):
-        return f"YAML, with {listed(read_yaml(path)) or 'nothing in it'}"
-    if is_inp(path, options.encoding):
+def _form(source: Source, options: ReadOptions) -> str:
+    if is_yaml(source):
+        return f"YAML, with {listed(read_yaml(source)) or 'nothing in it'}"
+    if is_inp(source, options.encoding):
         return "a MARK file"
-    grid = read_grid(path, options)
+    grid = read_grid(source, options)
     if grid.delimiter is None:
         return f"a workbook, sheet '{grid.sheet}'"
     separator = _SEPARATORS.get(grid.delimiter, f"'{grid.delimiter}'")
     return f"text in {str(grid.encoding).removesuffix('-sig')}, with {separator} between cells"
 
 
-def _levels(path: Path, options: ReadOptions) -> list[ReadOptions]:
+def _levels(source: Source, options: ReadOptions) -> list[ReadOptions]:
     if not options.by:
         return [options]
-    if is_inp(path, options.encoding):
+    if is_inp(source, options.encoding):
         raise InputError(NO_COLUMNS)
-    return [replace(options, level=level) for level in levels_of(path, options)]
+    return [replace(options, level=level) for level in levels_of(source, options)]
 
 
-def _unrecognised(path: Path, options: ReadOptions) -> str:
-    if is_yaml(path):
-        return f"{path} has no stages. If it holds parameters, give it to `turtles run` with -f."
-    headers = [header[:40] for header in read_headers(path, options) if header]
+def _unrecognised(source: Source, options: ReadOptions) -> str:
+    if is_yaml(source):
+        return f"{source} has no stages. If it holds parameters, give it to `turtles run` with -f."
+    headers = [header[:40] for header in read_headers(source, options) if header]
     return (
-        f"{path}: no notebook knows the columns {listed(map(repr, headers), 20)}. The methods take "
-        "age; length; animal and date; first_length, last_length and years; ch; a column for each "
-        "year; or a square matrix. Say which of yours is which, as in -p columns "
+        f"{source}: no notebook knows the columns {listed(map(repr, headers), 20)}. The methods "
+        "take age; length; animal and date; first_length, last_length and years; ch; a column for "
+        "each year; or a square matrix. Say which of yours is which, as in -p columns "
         f"{quoted(f'age={headers[0]}')}."
     )
 
 
-def _show_reading(kind: Kind, path: Path, levels: list[ReadOptions], given: dict[str, Any]) -> bool:
+def _show_reading(
+    kind: Kind, source: Source, levels: list[ReadOptions], given: dict[str, Any]
+) -> bool:
     """Whether any level can be read."""
     lines, can_be_read = [], False
     with column_uses() as uses:
         for options in levels:
             try:
-                line, can_be_read = kind.describe(path, options, given), True
+                line, can_be_read = kind.describe(source, options, given), True
             except InputError as refusal:
-                line = f"Cannot be read yet: {_about(refusal, str(path))}"
+                line = f"Cannot be read yet: {_about(refusal, str(source))}"
             lines.append(f"{options.level}: {line}" if options.level else line)
-    if own := [use for use in uses if use.path == path]:
+    if own := [use for use in uses if use.path == source.label]:
         _show_columns(own[-1])
     for line in lines:
         _say(line)
@@ -145,7 +147,7 @@ def _show_command(kind: Kind, file: str, typed: Mapping[str, str], is_ready: boo
 
 
 @contextmanager
-def _notes(path: Path, said: set[str]) -> Iterator[None]:
+def _notes(source: Source, said: set[str]) -> Iterator[None]:
     """Afterwards, print the notes of what was read within, less those already `said`."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AnalysisWarning)
@@ -153,7 +155,7 @@ def _notes(path: Path, said: set[str]) -> Iterator[None]:
     for note in caught:
         if issubclass(note.category, AnalysisWarning) and str(note.message) not in said:
             said.add(str(note.message))
-            _say(f"Note: {_about(note.message, path.name)}")
+            _say(f"Note: {_about(note.message, source.name)}")
 
 
 def _about(message: object, file: str) -> str:

@@ -1,7 +1,7 @@
 """Calibration of the growth programs. Lengths at age come from the adaptive solver."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -71,3 +71,14 @@ def remeasured(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, An
     }
     data = remeasurement_data(pd.DataFrame(columns), _WIDTH) | {"typical": typical}
     return true, sample_remeasurements(data, sampler)
+
+
+CASES = {
+    "growth_plain": partial(replicate, name="von_bertalanffy"),
+    "growth_indeterminate": partial(replicate, name="indeterminate_gompertz"),
+    "growth_gompertz": partial(replicate, name="gompertz"),
+    "growth_indeterminate_von_bertalanffy": partial(
+        replicate, name="indeterminate_von_bertalanffy"
+    ),
+    "growth_remeasured": remeasured,
+}

@@ -12,6 +12,7 @@ from turtle_demography.inference import Answer, Sampler
 
 ASYMPTOTE, RATE, HATCHLING = 100.0, 0.1, 5.0
 
+METHOD = "growth"
 TRUTH = {"asymptote": ASYMPTOTE}
 
 

@@ -1,5 +1,6 @@
 """Calibration of the catch curves by length, and of the humerus models behind them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -205,3 +206,16 @@ def carapace_lengths(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[s
     truth = _uniform_truth(bounds, rng)
     carapace = rng.normal(truth["ratio"] * _RADIUS, truth["sigma"])
     return truth, _fit("length_radius", bounds | {"carapace": carapace}, sampler)
+
+
+CASES = {
+    "humerus_growth": growth_marks,
+    "length_radius": carapace_lengths,
+    "lengths_as_printed": partial(flat_priors, version="as_printed"),
+    "lengths_integrated": partial(flat_priors, version="integrated"),
+    "lengths_corrected": corrected,
+    "lengths_joint_trend": partial(corrected, joint=True, trend=True),
+    "lengths_varying": partial(corrected, asymptote_cv=0.05),
+    "lengths_pooled": partial(corrected, populations=3),
+    "lengths_varied_growth": varied_growth,
+}

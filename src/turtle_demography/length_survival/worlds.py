@@ -10,6 +10,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.inference import Answer, Sampler
 from turtle_demography.length_survival import GrowthPriors, KnownGrowth
 
+METHOD = "length_survival"
 TRUTH = {"survival": 0.85}
 UNSEEN = {"growth spread, and gear that selects by size", "recruitment rises 2% a year"}
 _ASYMPTOTE, _RATE, _OLDEST = 104, 0.04, 150

@@ -1,5 +1,6 @@
 """Calibration of stan/barker.stan, cjs.stan and multistate.stan."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,3 +42,10 @@ def two_sites(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any
     design = build_design(parse_model("S(state) p(state) Psi(state)", multistate=True), marked)
     true = logit(rng.random(design.size))
     return {"theta": true}, sample_barker(repeat_study(marked, design, true, rng), design, sampler)
+
+
+CASES = {
+    "barker": partial(replicate, model="S(2age) p(.) r(.) R(.) R'(.) F(.) F'(.)"),
+    "live_recaptures": partial(replicate, model="Phi(.) p(t)"),
+    "multistate": two_sites,
+}

@@ -11,6 +11,7 @@ from turtle_demography.errors import InputError
 from turtle_demography.inference import Answer, Sampler
 from turtle_demography.mark_recapture import Histories
 
+METHOD = "mark_recapture"
 TRUTH = {"survival": 0.85}
 UNSEEN = {"5% lose their tags each year", "reports come only from near the study"}
 

@@ -40,3 +40,6 @@ def replicate(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any
         for name in ("survival", "remigration_interval", "clutch_frequency", "tag_loss")
     }
     return truth, nesting.fit_nesting(patrolled(beach, rng), sampler).fit
+
+
+CASES = {"nesting_females": replicate}

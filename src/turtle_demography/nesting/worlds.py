@@ -1,11 +1,9 @@
 """Nesting females, and the textbook CJS, on beaches followed night by night."""
 
-import tempfile
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,17 +14,15 @@ from turtle_demography.inference import Answer, Sampler
 from turtle_demography.nesting.reading import read_patrols
 
 _BEACH = nesting.Beach(seasons=12, recruits=20)
+METHOD = "nesting_females"
 TRUTH = {"survival": _BEACH.survival}
 UNSEEN = {"tags lost together, and no PIT"}
 
 
 def patrolled(beach: nesting.Beach, rng: np.random.Generator) -> nesting.Patrols:
-    """Through a file, so that the reader must work out from the tags who is who."""
-    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-        warnings.simplefilter("ignore", AnalysisWarning)
-        path = Path(folder, "patrols.csv")
-        nesting.simulate_patrols(beach, rng)[0].to_csv(path, index=False)
-        return read_patrols(path).patrols
+    """Through the log's reader, which must work out from the tags who is who."""
+    with warnings.catch_warnings(action="ignore", category=AnalysisWarning):
+        return read_patrols(nesting.simulate_patrols(beach, rng)[0]).patrols
 
 
 def _world(rng: np.random.Generator, **changes: Any) -> nesting.Patrols:

@@ -19,3 +19,6 @@ def replicate(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any
     data = bycatch_data(sets, pd.DataFrame(index=[0, 1])) | priors
     fit = load_model("bycatch", data, sampler.engine).sample(sampler, adapt_delta=0.9)
     return {"rate": rate, "clustering": clustering}, fit
+
+
+CASES = {"bycatch": replicate}

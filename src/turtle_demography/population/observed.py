@@ -147,3 +147,12 @@ def shared_or_separate(logs: Mapping[str, ObservedBycatch]) -> pd.DataFrame | No
                 "levels": "separate" if p_value < 0.05 else "shared",
             }
     return table_of(rows, "stratum") if rows else None
+
+
+def estimates_of_logs(logs: Mapping[str, ObservedBycatch | None]) -> list[pd.DataFrame]:
+    """Each log's rows of estimates.csv, with any level's name after them."""
+    return [
+        log.estimates().add_suffix(f"[{level}]" if level else "", axis=0)
+        for level, log in logs.items()
+        if log
+    ]

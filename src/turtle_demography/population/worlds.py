@@ -9,6 +9,7 @@ import pandas as pd
 from turtle_demography import population
 from turtle_demography.inference import Answer, Sampler
 
+METHOD = "population"
 TRUTH = {"bycatch_deaths": 1000.0}
 UNSEEN = {"observed crews catch 30% fewer"}
 

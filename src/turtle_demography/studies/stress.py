@@ -1,6 +1,11 @@
-"""Simulate each world many times, and tally how each estimator fares."""
+"""Each method's default, and its peers, in worlds that break its assumptions.
 
-import importlib
+A method's module `worlds` has `METHOD`, its notebook's name, which seeds the study; `TRUTH`, by
+quantity; `WORLDS`, simulators by name, the first of them clean; `ESTIMATORS`, which take a world's
+data and a sampler to an `Answer`, the first named `default`; and optionally `UNSEEN`, the worlds
+whose violation no data of that kind can show.
+"""
+
 import warnings
 from collections.abc import Callable, Sequence
 from types import ModuleType
@@ -11,18 +16,26 @@ import pandas as pd
 
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion
 from turtle_demography.inference import Answer, Sampler, StanError
+from turtle_demography.method_folders import method_modules
 from turtle_demography.studies.execution import Execution, Rows, run_tasks
 
+__all__ = ["COVERAGE_GOAL", "METHODS", "stress_summary", "stress_test"]
+
+# Earlier releases had modules below this one, and Python looks for those only if there is a path.
+__path__: list[str] = []
+
 COVERAGE_GOAL = 0.9
-# Each method notebook's folder, whose module `worlds` has its simulators.
-METHODS = {
-    "catch_curve": "catch_curve",
-    "length_survival": "length_survival",
+_MODULES = {module.METHOD: module for module in method_modules("worlds").values()}
+_RELEASED_MODULES = {
+    "catch_curve": "ages",
+    "length_survival": "lengths",
     "nesting_females": "nesting",
     "growth": "growth",
-    "mark_recapture": "mark_recapture",
-    "population": "population",
+    "mark_recapture": "tags",
+    "population": "bycatch",
 }
+# Every method with worlds. Those of an earlier release keep their places, and their modules' names.
+METHODS = {name: name for name in (*_RELEASED_MODULES, *_MODULES)} | _RELEASED_MODULES
 _COLUMNS = ["method", "world", "replicate", "estimator", "truth", "estimate", "lower", "upper"]
 
 
@@ -101,4 +114,4 @@ def _tried(
 def _module(method: str) -> ModuleType:
     if method not in METHODS:
         raise InputError(f"There is no stress test of '{method}'. {suggestion(method, METHODS)}")
-    return importlib.import_module(f"turtle_demography.{METHODS[method]}.worlds")
+    return _MODULES[method]

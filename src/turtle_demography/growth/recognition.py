@@ -1,0 +1,50 @@
+"""The kinds of file that the notebook `growth` takes, for `turtles inspect`."""
+
+from dataclasses import replace
+
+from turtle_demography.errors import InputError
+from turtle_demography.growth.reading import is_pairs, read_lengths_at_age, read_remeasurements
+from turtle_demography.readers.columns import AGE, LENGTH
+from turtle_demography.readers.kinds import Clues, Given, Kind
+from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data
+
+
+def _lengths_at_age(data: Data, options: ReadOptions, _: Given) -> str:
+    age = read_lengths_at_age(data, options)["age"]
+    return f"There are {len(age):,} lengths, at ages from {age.min():g} to {age.max():g}."
+
+
+def _remeasurements(data: Data, options: ReadOptions, _: Given) -> str:
+    rows = read_remeasurements(data, options)
+    if "date" not in rows:
+        return f"There are {len(rows):,} pairs of lengths."
+    if not (twice := (rows["animal"].value_counts() > 1).sum()):
+        raise InputError(f"{data}: no animal was measured twice.")
+    return f"There are {len(rows):,} lengths, and {twice:,} animals have more than one."
+
+
+def _has_pairs(clues: Clues) -> bool:
+    return is_pairs(clues.source, clues.options) and not clues.has(AGE, LENGTH)
+
+
+def _has_repeated_lengths(clues: Clues) -> bool:
+    has_ages = clues.has(AGE, LENGTH) or clues.has(AGE)
+    return clues.has(LENGTH) and not has_ages and clues.some_are_seen_again
+
+
+LENGTHS_AT_AGE = Kind(
+    "lengths at age",
+    ("growth",),
+    _lengths_at_age,
+    told_by=lambda clues: clues.has(AGE, LENGTH),
+    rank=30,
+)
+REMEASUREMENTS = Kind(
+    "remeasurements", ("growth",), _remeasurements, told_by=_has_repeated_lengths, rank=50
+)
+KINDS = (
+    LENGTHS_AT_AGE,
+    REMEASUREMENTS,
+    replace(REMEASUREMENTS, told_by=_has_pairs, role="only sample"),
+)
