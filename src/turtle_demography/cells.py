@@ -3,7 +3,7 @@
 import unicodedata
 from datetime import date
 
-# A workbook's numbers and dates arrive typed, and so are never ambiguous.
+# A workbook's numbers and dates, and a data frame's numbers, arrive typed, so none is ambiguous.
 Cell = str | float | date
 
 _MISSING = frozenset(

@@ -22,13 +22,13 @@ from turtle_demography.inference import (
 from turtle_demography.inference.likelihood import climb, jacobian
 
 NOT_IDENTIFIED = "not identified"
+# A coefficient this far out stands for a value at its bound.
+FURTHEST_COEFFICIENT = 12.0
+
 _Z = 1.959964
 # A larger SE on the log scale puts the ends of an interval over fifty-fold apart.
 _LARGEST_USEFUL_SE = 1.0
 _LARGEST_GRID_ERROR = 5.0  # in -2 ln L
-
-# A coefficient this far out stands for a value at its bound.
-FURTHEST_COEFFICIENT = 12.0
 _RATES = np.geomspace(0.2, 200, 31)  # over the largest age
 
 

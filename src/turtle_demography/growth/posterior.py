@@ -1,4 +1,4 @@
-"""The posterior of a growth model."""
+"""The posterior of a growth model: how it is sampled, and what is estimated and checked by it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -22,11 +22,12 @@ from turtle_demography.inference import (
     psis_loo,
 )
 
+# Each point takes three numbers a draw, so a large sample is checked on some of its points.
+MOST_CHECKED = 1000
+
 # A posterior that keeps more of its prior's SD than this mostly repeats the prior.
 _MOST_PRIOR_KEPT = 0.7
 _CURVE_AGES = 40
-# Each point takes three numbers a draw, so a large sample is checked on some of its points.
-MOST_CHECKED = 1000
 
 # The indeterminate posterior has two thin, curved ridges. A smaller K0 goes with a quicker rate
 # and a greater speed; a softer bend or a richer habitat goes with an earlier transition.

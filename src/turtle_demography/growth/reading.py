@@ -42,7 +42,6 @@ _LAST = "2, last, final, finale, recapture, recaptured, recap, end, second, reca
 # With no unit in its header, a median time at large above this is in days; one between is unclear.
 _LONGEST_IN_YEARS, _SURELY_DAYS = 25, 150
 
-
 _LENGTHS = "length l len size scl ccl tl fl talla largo lcc lrc longueur taille comprimento ccc"
 _GAIN = Column("growth", aliases=("increment", "delta l", "dl", "crecimiento", "croissance"))
 _DURATIONS = "time years yrs months weeks days dal anos meses dias annees mois jours 日数 経過日数"
@@ -57,6 +56,22 @@ _YEARS = Column(
 )
 _MOMENTS = "t time date year age day fecha data"
 _TAG = replace(ANIMAL, required=False, missing="keep")
+
+
+def _both_ways(nouns: str, moments: str) -> tuple[str, ...]:
+    """`length first`, `first length` and `length at first`, for each noun and moment."""
+    pairs = [(noun, moment) for noun in nouns.split() for moment in moments.split(", ")]
+    return tuple(name for n, m in pairs for name in (f"{n} {m}", f"{m} {n}", f"{n} at {m}"))
+
+
+FIRST = Column(
+    "first_length", aliases=("tlm", "lm", "放流時甲長", *_both_ways(_LENGTHS, _FIRST)), minimum=0
+)
+LAST = Column(
+    "last_length", aliases=("tlr", "lr", "再捕時甲長", *_both_ways(_LENGTHS, _LAST)), minimum=0
+)
+_BEGAN = Column("first_time", aliases=_both_ways(_MOMENTS, _FIRST))
+_ENDED = Column("last_time", aliases=_both_ways(_MOMENTS, _LAST))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,22 +163,6 @@ def read_lengths_at_age(path: Data, options: ReadOptions | None = None) -> pd.Da
     points = points[~slips]
     points.attrs = {name: header_unit(table.headers[name]) for name in ("age", "length")}
     return points
-
-
-def _both_ways(nouns: str, moments: str) -> tuple[str, ...]:
-    """`length first`, `first length` and `length at first`, for each noun and moment."""
-    pairs = [(noun, moment) for noun in nouns.split() for moment in moments.split(", ")]
-    return tuple(name for n, m in pairs for name in (f"{n} {m}", f"{m} {n}", f"{n} at {m}"))
-
-
-FIRST = Column(
-    "first_length", aliases=("tlm", "lm", "放流時甲長", *_both_ways(_LENGTHS, _FIRST)), minimum=0
-)
-LAST = Column(
-    "last_length", aliases=("tlr", "lr", "再捕時甲長", *_both_ways(_LENGTHS, _LAST)), minimum=0
-)
-_BEGAN = Column("first_time", aliases=_both_ways(_MOMENTS, _FIRST))
-_ENDED = Column("last_time", aliases=_both_ways(_MOMENTS, _LAST))
 
 
 def is_remeasured(path: Data, options: ReadOptions | None = None) -> bool:

@@ -23,14 +23,11 @@ from turtle_demography.inference import (
     plain_is_chosen,
 )
 
-_REPORTED = (
-    "asymptote",
-    "rate",
-    "annual_growth",
-    "asymptote_sd",
-    "rate_cv",
-    "measuring_sd",
-)
+TUNED = "tuned/remeasurements"
+_SPREADS = ("first_length_sd", "asymptote_sd", "rate_cv", "measuring_sd")
+PARAMETERS = ("annual_growth", "rate", "mean_first_length", *_SPREADS, "head_start")
+
+_REPORTED = ("asymptote", "rate", "annual_growth", "asymptote_sd", "rate_cv", "measuring_sd")
 _FALSE_ALARM = 0.01
 _ASSUMES = (
     "Each animal follows a von Bertalanffy curve of its own, with no good or bad years.",
@@ -41,10 +38,6 @@ _CAUTION = (
     "the gear; either would bias the curve."
 )
 _ONLY_PAIRS = " Few animals were measured three times, so how they differ rests partly on priors."
-
-TUNED = "tuned/remeasurements"
-_SPREADS = ("first_length_sd", "asymptote_sd", "rate_cv", "measuring_sd")
-PARAMETERS = ("annual_growth", "rate", "mean_first_length", *_SPREADS, "head_start")
 
 
 def fit_remeasurements(

@@ -29,7 +29,6 @@ _TYPICAL = LengthClasses(
     _EDGES, (100 * np.exp(-(((_EDGES[None, 1:] - 76) / 10) ** 2)) + 1).astype(int)
 )
 _AGES = np.arange(0.005, 400, 0.01)
-
 _RADIUS = np.linspace(6, 16, 80)
 
 

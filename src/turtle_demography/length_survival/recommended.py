@@ -118,7 +118,7 @@ class LengthCurve(Displayed):
     def _what_it_is(self) -> str:
         survival = np.median(np.exp(-self.mortality()))
         return (
-            f"The model {self.model}, fitted to the lengths of "
+            f"The '{self.model}' model, fitted to the lengths of "
             f"{self.classes.total.sum():,} animals. Its median apparent annual survival is "
             f"{survival:.3f}."
         )

@@ -25,9 +25,9 @@ from turtle_demography.mark_recapture.seasons import (
     year_starting,
 )
 
-_LONGEST_SEASON = 270  # days
-
 CAPTURE, SIGHTING, DEATH = "capture", "resighting", "death"
+
+_LONGEST_SEASON = 270  # days
 _RARE_STATE = 2  # captures
 
 

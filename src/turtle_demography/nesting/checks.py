@@ -27,8 +27,7 @@ class Check(Displayed):
 
     def _what_it_is(self) -> str:
         return (
-            "A predictive check of the counts by "
-            f"{str(self.observed.index.name).replace('_', ' ')}, against "
+            f"A predictive check of '{self.observed.index.name}' against "
             f"{counted(len(self.predicted), 'simulated log')}. It gives P = {self.p_value:.2g}."
         )
 

@@ -13,9 +13,8 @@ from turtle_demography.nesting.clutches import Clutches, count_clutches
 MOST_SEASONS = 80
 _FEWEST_FEMALES = 10
 _FEMALES_WITH_A_NEW_ONE = 40
-_NOT_TAGS = ("animal", "date", "laid", "permanent", "season")
-
 _FEWEST_WITHOUT_TAGS = 3
+_NOT_TAGS = ("animal", "date", "laid", "permanent", "season")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,7 +17,6 @@ from turtle_demography.population.stage_matrix import StageMatrix
 
 # The stage next year, the stage this year, and a number or an array with one for each run.
 Entry = tuple[int, int, Any]
-
 # A number, or an array with an element for each run.
 Values = Mapping[str, Any]
 

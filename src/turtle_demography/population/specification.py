@@ -15,12 +15,11 @@ from turtle_demography.population.expressions import evaluate, names_in
 from turtle_demography.population.rates import Rate, Strict
 from turtle_demography.population.shorthand import STAGE_RATES, spelled_out
 
+MAX_STAGES = 300
 # Published matrices are rounded, so shares can add up to slightly over one.
 ROUNDING = 0.0021
 
 Share = Annotated[float, Field(ge=0, le=1)]
-
-MAX_STAGES = 300
 
 
 class Stage(Strict):

@@ -20,7 +20,6 @@ _UNITS = {unit: unit for unit in CENTIMETRES_PER} | {
     for word in spellings.split()
 }
 
-
 _GROUPING = word_set(
     "species spp sp taxon especie especies espece especes sex gender sexo sexe "
     "site sites beach island location locality region area colony rookery population stock "

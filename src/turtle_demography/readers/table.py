@@ -1,4 +1,4 @@
-"""The one reader behind every table: a file and its wanted columns, to a validated frame."""
+"""The one reader behind every table: a file or a frame, to its wanted columns, validated."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress

@@ -15,16 +15,6 @@ from turtle_demography.errors import warn
 from turtle_demography.labels import label_key, listed, squeeze, word_set, words
 from turtle_demography.tags.numbers import is_placeholder
 
-_TAG_JAPANESE = re.compile("標識|タグ")
-_ABOUT_A_TAG_JAPANESE = re.compile("位置|部位|種類|日|有無|状態")
-
-_NOT_A_NUMBERING = re.compile(r"\D+|\d|\d{1,3}[.,]\d\d?")  # a word, a count or a measurement
-_REMARK, _BETWEEN_TAGS = re.compile(r"\(\D*\)"), re.compile(r"[/,;&+]| and ")
-_TAG_NUMBER = re.compile(r"(?=.*\d).{3,}")
-# No animal wears this many tags in one place, even over a long life.
-_MOST_REPLACEMENTS = 12
-
-
 _TAG = word_set(
     "tag tags flipper marca marcas placa placas grapa bague bagues marque anilha anilhas etiqueta"
 )
@@ -38,6 +28,14 @@ _ABOUT_A_TAG = word_set(
 )
 _LEFT = word_set("l left lf lff lrf izquierda izq gauche esquerda 左")
 _RIGHT = word_set("r right rf rff rrf derecha der droite direita 右")
+_TAG_JAPANESE = re.compile("標識|タグ")
+_ABOUT_A_TAG_JAPANESE = re.compile("位置|部位|種類|日|有無|状態")
+
+_NOT_A_NUMBERING = re.compile(r"\D+|\d|\d{1,3}[.,]\d\d?")  # a word, a count or a measurement
+_REMARK, _BETWEEN_TAGS = re.compile(r"\(\D*\)"), re.compile(r"[/,;&+]| and ")
+_TAG_NUMBER = re.compile(r"(?=.*\d).{3,}")
+# No animal wears this many tags in one place, even over a long life.
+_MOST_REPLACEMENTS = 12
 
 
 def mentions_tags(header: str) -> bool:

@@ -16,8 +16,8 @@ from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.table import cells_of, header_has, read_headers, read_table
 
 GROUP = Column("group", "label", ("grupo", "groupe"), False, "keep")
-_MOSTLY = 0.8
 
+_MOSTLY = 0.8
 _WHEN = replace(YEAR, aliases=(*YEAR.aliases, "time", "interval", "t"))
 _FIRST_YEAR = 1000
 

@@ -19,7 +19,6 @@ from turtle_demography.readers.options import ReadOptions
 from turtle_demography.results.folder import Results, open_results, sha256
 
 _QUANTILES = 4000
-
 _MOST_UNREACHED = 0.01
 
 
