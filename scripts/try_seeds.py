@@ -18,7 +18,8 @@ from doc_pages import authors, markdown_table, replace_between_markers
 from joblib import Parallel, delayed
 
 from turtle_demography.catalogue import Notebook, notebooks
-from turtle_demography.report import PaperRun, Results, open_results
+from turtle_demography.report import Results, open_results
+from turtle_demography.report.papers import PaperNotebook
 from turtle_demography.resources import available_cores, core_limit
 
 SEEDS = range(1, 21)
@@ -31,7 +32,9 @@ def run(notebook: Notebook, seed: int, folder: Path) -> Results:
         cells = json.loads(notebook.path.read_text(encoding="utf-8"))["cells"]
         parameters, *code = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
         changes = f"seed, output_dir = {seed}, {str(output_dir)!r}"
-        no_figures = mock.patch.multiple(PaperRun, figure=mock.DEFAULT, save_figure=mock.DEFAULT)
+        no_figures = mock.patch.multiple(
+            PaperNotebook, figure=mock.DEFAULT, save_figure=mock.DEFAULT
+        )
         with no_figures, redirect_stdout(io.StringIO()):
             exec("\n".join([parameters, changes, *code]), {})
     return open_results(output_dir / notebook.name)

@@ -15,6 +15,10 @@ class InputError(ValueError):
         return [f"InputError: {self}"]
 
 
+class OutOfOrder(InputError):
+    """A notebook's cell cannot go on until others are run again. The message says which."""
+
+
 class AnalysisWarning(UserWarning):
     """Something that a reader of the results must know, such as a row that was left out."""
 

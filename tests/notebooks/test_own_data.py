@@ -160,3 +160,38 @@ def test_the_notebooks_agree_with_the_peers_on_their_files(
     assert tuple(estimates(tmp_path / name).loc[quantity].iloc[: len(expected)]) == pytest.approx(
         expected, abs=2e-6
     )
+
+
+def test_by_under_plain_papermill_applies_an_edit_to_every_level(cases, tmp_path):
+    succeeds("new", "catch_curve", tmp_path)
+    copy = tmp_path / "catch_curve.ipynb"
+    text = copy.read_text(encoding="utf-8")
+    copy.write_text(
+        text.replace("_curve(sample, first_age,", "_curve(sample, 3,"), encoding="utf-8"
+    )
+    given = {"data_file": cases / "catch_curves/two_sites.csv", "by": "site", "quick": "True"}
+    flags = [each for name, value in given.items() for each in ("-p", name, value)]
+    command = [sys.executable, "-m", "papermill", copy, "out.ipynb", *flags]
+    subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, check=True)
+    folder = tmp_path / "results" / "catch_curve"
+    assert estimates(folder).first_age[:2].to_dict() == {"survival[North]": 3, "survival[South]": 3}
+    assert (folder / "figures/levels.png").is_file()
+    assert (folder / "tables/shared_or_separate.csv").is_file()
+
+
+def test_a_notebook_as_a_plain_script_runs_but_says_that_it_cannot_do_by(cases, tmp_path):
+    cells = nbformat.read(NOTEBOOKS / "methods" / "catch_curve.ipynb", 4).cells
+    parameters, *code = (cell.source for cell in cells if cell.cell_type == "code")
+    given = f"data_file, quick = {str(cases / 'catch_curves/two_sites.csv')!r}, True"
+
+    def as_script(setting):
+        command = [sys.executable, "-c", "\n".join([parameters, given, setting, *code])]
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment(), capture_output=True, text=True
+        )
+
+    assert "cannot be run for each level" in as_script("by = 'site'").stderr
+    assert not (tmp_path / "results").exists()
+    assert as_script("keep = 'site=South'").returncode == 0
+    found = estimates(tmp_path / "results" / "catch_curve").estimate
+    assert found["Z_regression"] == pytest.approx(0.60260, abs=1e-5)

@@ -1,13 +1,17 @@
 """The notebooks as they are committed."""
 
+import ast
 import json
 import re
+from collections import Counter
 
 import papermill
 import pytest
 from notebook_outputs import fingerprint
 
 from turtle_demography.catalogue import COMMON_PARAMETERS, notebooks
+from turtle_demography.released.moved import MOVED_MODULES, MOVED_NAMES
+from turtle_demography.report.cell_names import names_in
 
 PAPERS, METHODS = notebooks("paper"), notebooks("method")
 
@@ -33,11 +37,52 @@ def test_papermill_sees_every_parameter_and_its_help(notebook):
     assert set(COMMON_PARAMETERS) - {"data_dir"} <= set(helps)
 
 
+def trees(notebook):
+    return [ast.parse("".join(cell["source"])) for cell in code_cells(notebook)]
+
+
 @each(PAPERS + METHODS)
-def test_cells_are_short_and_do_not_ask_whose_data_they_have(notebook):
-    for cell in code_cells(notebook)[1:]:
-        assert sum(bool(line.strip()) for line in cell["source"]) < 20, cell["source"][0]
-        assert not re.search(r"run\.paper\b|\braise\b", "".join(cell["source"]))
+def test_the_parameters_stand_in_groups_under_headings(notebook):
+    _, *groups = "".join(code_cells(notebook)[0]["source"]).split("
+
+")
+    assert len(groups) > 1
+    assert all(group.startswith("# ") for group in groups[1:])
+
+
+@each(PAPERS + METHODS)
+def test_no_cell_rebinds_a_parameter_or_what_another_cell_needs(notebook):
+    """Otherwise a cell would give another result when it is run again."""
+    cells = [names_in(tree) for tree in trees(notebook)[1:]]
+    made = Counter(name for cell in cells for name in cell.makes)
+    assert not made.keys() & notebook.parameters.keys()
+    assert [name for cell in cells for name in cell.uses if made[name] > 1] == []
+    assert [name for cell in cells for name in cell.uses & cell.makes] == []
+
+
+@each(PAPERS + METHODS)
+def test_a_notebook_uses_nothing_that_only_serves_earlier_releases(notebook):
+    moved = {*MOVED_MODULES} | {
+        f"{module}.{name}"
+        for module, homes in MOVED_NAMES.items()
+        for names in homes.values()
+        for name in names
+    }
+    nodes = [node for tree in trees(notebook) for node in ast.walk(tree)]
+    imported = {
+        alias.asname or alias.name: f"{node.module}.{alias.name}".removeprefix("turtle_demography.")
+        for node in nodes
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    }
+    attributes = {
+        f"{imported[node.value.id]}.{node.attr}"
+        for node in nodes
+        if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in imported
+    }
+    for path in {*imported.values(), *attributes}:
+        assert not {path, path.rpartition(".")[0]} & moved
+        assert not path.startswith("released")
 
 
 @each(METHODS)
@@ -58,7 +103,7 @@ def test_a_papers_outputs_are_those_of_its_code(notebook):
 def test_a_papers_outputs_start_with_a_plot_and_are_small_and_clean(notebook):
     cells = code_cells(notebook)
     outputs = [output for cell in cells for output in cell["outputs"]]
-    assert any("image/png" in output["data"] for cell in cells[:3] for output in cell["outputs"])
+    assert any("image/png" in output["data"] for cell in cells[:4] for output in cell["outputs"])
     assert {output["output_type"] for output in outputs} == {"display_data"}
     assert notebook.path.stat().st_size < 1_200_000
     shown = json.dumps([output["data"].get("text/html") for output in outputs])

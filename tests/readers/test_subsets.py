@@ -1,12 +1,11 @@
 """`keep`, `by`, and the note that nothing is pooled in silence."""
 
 import re
-from dataclasses import replace
 
 import pandas as pd
 import pytest
 
-from turtle_demography import InputError, catch_curve
+from turtle_demography import InputError
 from turtle_demography.catch_curve.reading import read_age_distribution
 from turtle_demography.growth.reading import read_lengths_at_age, read_remeasurements
 from turtle_demography.length_survival.reading import read_length_classes
@@ -14,7 +13,6 @@ from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.readers import Column, ReadOptions, read_table
 from turtle_demography.readers.columns import LENGTH
 from turtle_demography.readers.subsets import levels_of
-from turtle_demography.report.levels import Levels, each
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 
@@ -114,17 +112,6 @@ def test_levels_are_labels_or_years_in_order(write, noted):
     assert "1 rows have no value" in notes
     with pytest.raises(InputError, match="It takes one column"):
         levels_of(write(SURVEY), ReadOptions(by="site, year"))
-
-
-def test_a_level_with_too_few_data_is_reported_and_stops_no_other(cases, write, noted):
-    rows = pd.read_csv(cases / "catch_curves/two_sites.csv")
-    stray = pd.DataFrame({"site": ["West"], "age": [3], "count": [2]})
-    path, options = write(pd.concat([rows, stray]).to_csv(index=False)), ReadOptions(by="site")
-    levels = Levels({name: replace(options, level=name) for name in levels_of(path, options)})
-    samples = each(read_age_distribution, path, options=levels)
-    curves, notes = noted(each, catch_curve.recommended_curve, samples)
-    assert list(curves.by_level) == ["North", "South"]
-    assert "West is left out." in notes
 
 
 @pytest.mark.parametrize(

@@ -89,16 +89,23 @@ def main():
         found = pkgutil.walk_packages(importlib.import_module(ROOT).__path__, f"{ROOT}.")
         paths = [ROOT, *(each.name for each in found if not re.search(_NOT_CALLED, each.name))]
         wanted = {path: public_names(importlib.import_module(path)) for path in paths}
-    names, exported = {}, []
+    names, exported, in_all = {}, [], []
     for path, public in wanted.items():
         with suppress(ImportError):
             module = importlib.import_module(path)
             names[path] = None
             exported += [f"{path}:{name}" for name in getattr(module, "__all__", public)]
+            in_all += [f"{path}:{name}" for name in getattr(module, "__all__", ())]
             for name in filter(lambda name: hasattr(module, name), public):
                 names.update(describe(f"{path}:{name}", getattr(module, name)))
     json.dump(
-        {"modules": wanted, "names": names, "exported": exported, "commands": commands()},
+        {
+            "modules": wanted,
+            "names": names,
+            "exported": exported,
+            "in_all": in_all,
+            "commands": commands(),
+        },
         sys.stdout,
     )
 

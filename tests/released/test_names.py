@@ -1,6 +1,8 @@
 """Every module, name, flag and parameter of both releases, as their own files give them."""
 
+import importlib
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -117,3 +119,24 @@ def test_the_released_layout_of_a_table_has_its_cells(write):
     assert (found.headers, found.unused) == ({"age": "age"}, ("site",))
     assert found.cells("age") == ["3", "4"]
     assert layout.header_index_of(grid, [AGE], {}) == 1
+
+
+def test_a_released_stress_method_still_names_its_module():
+    from turtle_demography.studies import stress
+
+    for method, name in stress.METHODS.items():
+        module = importlib.import_module(f"turtle_demography.studies.stress.{name}")
+        assert module is stress.WORLDS_BY_METHOD[method]
+
+
+def test_a_name_that_no_release_had_is_public_only_if_the_docs_use_it(python_of, second_release):
+    def public(description):
+        return {each.partition(":")[2] for each in json.loads(description)["in_all"]}
+
+    today = subprocess.check_output([sys.executable, "-P", SURFACE])
+    root = Path(__file__).parents[2]
+    pages = [*root.glob("docs/*.md"), *root.glob("notebooks/*.ipynb")]
+    words = set(re.findall(r"\w+", " ".join(page.read_text(encoding="utf-8") for page in pages)))
+    added = public(today) - public(python_of(second_release, SURFACE))
+    assert "start_method" in added
+    assert added - words == set()

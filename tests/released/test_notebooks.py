@@ -1,4 +1,4 @@
-"""The release's notebooks, files and commands, on today's package."""
+"""The first release's notebooks, files and commands, on today's package."""
 
 import json
 import os

@@ -1,5 +1,3 @@
-import importlib
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,19 +5,8 @@ from terminal import succeeds, turtles
 
 from turtle_demography import studies
 from turtle_demography.inference import Sampler
-from turtle_demography.method_folders import method_modules
 from turtle_demography.report import open_results
-from turtle_demography.studies.stress import METHODS
-
-WORLDS = {module.METHOD: module for module in method_modules("worlds").values()}
-
-
-def test_a_released_method_names_the_module_that_it_did():
-    module = importlib.import_module(
-        f"turtle_demography.studies.stress.{METHODS['mark_recapture']}"
-    )
-    assert module is WORLDS["mark_recapture"]
-    assert METHODS.keys() == WORLDS.keys()
+from turtle_demography.studies.stress import WORLDS_BY_METHOD as WORLDS
 
 
 def test_the_summary_counts_coverage_and_warnings_among_the_answered():
@@ -38,7 +25,7 @@ def test_the_summary_counts_coverage_and_warnings_among_the_answered():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", WORLDS)
 def test_each_default_finds_the_truth_of_its_clean_world(method, rng):
     module = WORLDS[method]
     clean = next(iter(module.WORLDS.values()))(rng)

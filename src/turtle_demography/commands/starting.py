@@ -92,6 +92,6 @@ def _copy(notebook: Notebook, name: str, values: dict[str, Any]) -> str:
         source = "".join(cell["source"])
         if "parameters" in cell["metadata"].get("tags", []):
             source = re.sub(r"(?m)^((\w+): .*? = ).*?(  #.*)$", with_example, source)
-        source = source.replace(f'MethodRun("{notebook.name}"', f'MethodRun("{name}"')
+        source = source.replace(f'start_method("{notebook.name}"', f'start_method("{name}"')
         cell["source"] = source.splitlines(keepends=True)
     return json.dumps(document, indent=1, ensure_ascii=False) + "\n"

@@ -1,11 +1,13 @@
 """The one figure style: the Okabe-Ito colours, and labels that are never parsed as mathematics."""
 
+import io
 import textwrap
-from pathlib import Path
+from functools import cache
 from typing import Any
 
+import matplotlib
 import seaborn as sns
-from matplotlib import font_manager, ticker
+from matplotlib import font_manager, rcsetup, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -23,28 +25,43 @@ DPI = 130
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "IPAGothic")
 
 
-def apply_style() -> None:
+@cache
+def _settings() -> dict[Any, Any]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
-    sns.set_theme(
-        context="paper",
-        style="ticks",
-        palette=list(PALETTE),
-        rc={
-            "axes.spines.right": False,
-            "axes.spines.top": False,
-            "axes.titlelocation": "left",
-            "font.family": ["DejaVu Sans", *(f for f in _JAPANESE_FONTS if f in installed)],
-            "legend.frameon": False,
-            "text.parse_math": False,
-        },
-    )
+    return {
+        **sns.plotting_context("paper"),
+        **sns.axes_style("ticks"),
+        "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlelocation": "left",
+        "font.family": ["DejaVu Sans", *(f for f in _JAPANESE_FONTS if f in installed)],
+        "legend.frameon": False,
+        "text.parse_math": False,
+    }
+
+
+def apply_style() -> None:
+    matplotlib.rcParams.update(_settings())
+
+
+class _StyledFigure(Figure):
+    """It keeps its style wherever it is drawn later, and shows itself in a notebook."""
+
+    def draw(self, renderer: Any) -> None:
+        with matplotlib.rc_context(_settings()):
+            super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(png := io.BytesIO(), format="png", dpi=100)
+        return png.getvalue()
 
 
 def panels(
     rows: int = 1, columns: int = 1, height: float = 3.4, **options: Any
 ) -> tuple[Figure, list[Axes]]:
     """A figure of the standard width, and its panels row by row."""
-    figure = Figure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
+    figure = _StyledFigure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
@@ -71,14 +88,23 @@ def provenance(basis: str) -> str:
     return f"Made from {source}{':' * bool(detail)}{detail}."
 
 
-def save_figure(figure: Figure, basis: str, stem: Path) -> None:
-    """Put the provenance on the figure's face, and write it as PNG and PDF."""
+def add_provenance(figure: Figure, basis: str) -> None:
+    """Say on a figure's face what it was made from."""
     warns = basis.startswith(("simulated", "assumed"))
     footer = textwrap.fill(provenance(basis), 135)
     figure.supxlabel(footer, x=0.01, ha="left", size=7.5, color=RED if warns else GREY)
+
+
+def rendered(figure: Figure) -> dict[str, bytes]:
+    """The figure's files, by their endings."""
     # Laying out once, and not for each format, saves a third of the time.
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
     figure.set_layout_engine(None)
-    figure.savefig(f"{stem}.png", metadata={"Software": None})
-    figure.savefig(f"{stem}.pdf", metadata={"CreationDate": None})
+    files = {}
+    for ending, undated in (("png", "Software"), ("pdf", "CreationDate")):
+        figure.savefig(file := io.BytesIO(), format=ending, metadata={undated: None})
+        files[ending] = file.getvalue()
+    figure.set_layout_engine(engine)
+    return files

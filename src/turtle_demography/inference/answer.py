@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass
 
+from turtle_demography.displays import Displayed
+from turtle_demography.results.tables import with_interval
+
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Displayed):
     """An estimate with its 95% interval, why it was chosen, and what it rests on.
 
     `quantity` is its row in estimates.csv, and `label` says what it is, as in "Apparent annual
@@ -26,3 +29,6 @@ class Answer:
 
     def row(self) -> dict[str, float]:
         return {"estimate": self.estimate, "se": self.se, "lower": self.lower, "upper": self.upper}
+
+    def _what_it_is(self) -> str:
+        return f"{self.label} is {with_interval(self.row())}. {self.caution}".strip()

@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from turtle_demography.errors import InputError, suggestion
@@ -32,6 +34,18 @@ def program_name(program: str | Path) -> str:
 def choose_plain(plain: bool) -> None:
     """Run plain programs in place of their tuned twins, here and in child processes."""
     os.environ[_PLAIN] = "1" if plain else ""
+
+
+@contextmanager
+def keeping_choice() -> Iterator[None]:
+    """Afterwards, undo any `choose_plain` within."""
+    before = os.environ.get(_PLAIN)
+    try:
+        yield
+    finally:
+        os.environ.pop(_PLAIN, None)
+        if before is not None:
+            os.environ[_PLAIN] = before
 
 
 def plain_is_chosen() -> bool:

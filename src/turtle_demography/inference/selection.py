@@ -57,3 +57,17 @@ def one_or_each(estimates: ArrayLike, errors: ArrayLike, quantity: str) -> pd.Da
             "p_value": [special.chdtrc(values.size - 1, misfit), np.nan],
         }
     )
+
+
+def one_or_each_in_words(table: pd.DataFrame) -> str:
+    """What each test in one or more tables of `one_or_each` shows."""
+    sentences = []
+    for row in table.dropna(subset="p_value").itertuples():
+        quantity = row.model.removeprefix("shared ").replace("_", " ")
+        finding = "differ" if row.p_value < 0.05 else "show no clear difference"
+        sentences.append(f"The levels {finding} in {quantity} ({p_value_text(row.p_value)}).")
+    return " ".join(sentences)
+
+
+def p_value_text(p_value: float) -> str:
+    return "P < 0.001" if p_value < 0.001 else f"P = {p_value:.3f}"

@@ -142,6 +142,11 @@ class Draws(Displayed):
         whole = np.maximum(np.maximum(self.dying, killed), 1e-300)
         return {fishery: deaths / whole for fishery, deaths in self.deaths.items()}
 
+    def check_deaths(self) -> None:
+        """Refuse, or note, deaths in fisheries that exceed a stage's deaths from all causes."""
+        if self.population.deaths:
+            _ = self.mortality_shares
+
     def _number(self, written: str, what: str) -> Floats:
         if evaluate(written, self.population.values) < 0:
             raise InputError(f"The number given for {what} is negative. Correct it.")

@@ -49,6 +49,9 @@ class _WithMovedNames(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
         module.__class__ = _ModuleWithMovedNames
+        # A package may have become one module, and Python looks below it only if it has a path.
+        if any(old.startswith(f"{module.__name__.partition('.')[2]}.") for old in MOVED_MODULES):
+            vars(module).setdefault("__path__", [])
         if hasattr(module, "__all__"):
             module.__all__.extend(_homes(module.__name__))
 

@@ -279,13 +279,10 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         ],
         "released.names": ["save_figure"],
     },
+    "studies.stress": {"released.names": ["METHODS"]},
     "studies.stress.running": {
-        "studies.stress": [
-            "COVERAGE_GOAL",
-            "METHODS",
-            "stress_replicate",
-            "stress_summary",
-            "stress_test",
-        ]
+        "studies.stress": ["COVERAGE_GOAL", "stress_replicate", "stress_summary", "stress_test"],
+        "released.names": ["METHODS"],
     },
+    "studies.cases": {},
 }

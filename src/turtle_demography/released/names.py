@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from turtle_demography.cells import Cell
+from turtle_demography.drawing import style
 from turtle_demography.growth.fitting import starting_points
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.inference import Fit, Sampler, load_model, maximise_likelihood
@@ -59,3 +61,21 @@ def sample_coefficients(model: GrowthModel, data: dict[str, Any], sampler: Sampl
     rounded = load_model("growth", data | {"shift": mode.estimate, "basis": basis}, sampler.engine)
     longer, start = sampler.longer(2), {"theta": np.zeros(data["P"])}
     return rounded.sample(longer, inits=start, adapt_delta=0.98, metric="dense_e")
+
+
+def save_figure(figure: Figure, basis: str, stem: Path) -> None:
+    """Put the provenance on the figure's face, and write it as PNG and PDF."""
+    style.add_provenance(figure, basis)
+    for ending, content in style.rendered(figure).items():
+        Path(f"{stem}.{ending}").write_bytes(content)
+
+
+# Each method's module of simulated worlds, by its name under studies.stress.
+METHODS = {
+    "catch_curve": "ages",
+    "length_survival": "lengths",
+    "nesting_females": "nesting",
+    "growth": "growth",
+    "mark_recapture": "tags",
+    "population": "bycatch",
+}

@@ -1,15 +1,42 @@
-"""The `Run` of notebooks that serve both a paper and a user's data."""
+"""The runs of released papers' notebooks, the first of which also served a user's data."""
 
 import os
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from turtle_demography.readers.options import ReadOptions
 from turtle_demography.released.checks import Checks
 from turtle_demography.released.handover import as_released
-from turtle_demography.report.paper_run import PaperRun
+from turtle_demography.report.papers import PaperNotebook
 from turtle_demography.report.run import NotebookRun, running_notebook
 from turtle_demography.resources import DATA
+
+
+class AsReleased(NotebookRun):
+    """Released notebooks assign to their parameters as they go, and take an input as a path."""
+
+    @property
+    def read_options(self) -> ReadOptions:
+        return self._read_options
+
+    @read_options.setter
+    def read_options(self, options: ReadOptions) -> None:
+        self._read_options = options
+
+    def input(self, path: str | Path) -> Path:  # type: ignore[override]
+        """Record the hash of a user's file. The name `simulated_...` marks a run as simulated."""
+        super().input(path)
+        self._sources.clear()
+        return Path(path).expanduser()
+
+    def _check(self) -> None:
+        pass
+
+
+class PaperRun(AsReleased, PaperNotebook):
+    """A paper's run, which does not follow the notebook's cells."""
 
 
 class Run(PaperRun):
@@ -43,6 +70,7 @@ class Run(PaperRun):
 
     def finish(self, headline: str, headline_check: str | None = None) -> None:
         """Write checks.csv and run.json, and put the results in place."""
+        self._check_before_finishing()
         if self.paper and (DATA / self.name / "published.csv").is_file():
             self._write_checks(self.checks.frame())
         self._finish(headline, headline_check if self.paper else None)

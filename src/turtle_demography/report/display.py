@@ -2,7 +2,10 @@
 
 import base64
 import html
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
 
 import pandas as pd
 from IPython.display import display
@@ -12,6 +15,26 @@ from turtle_demography.results.tables import to_html
 
 _CALLOUT = "border-left:4px solid {colour};padding:.4em .8em;margin:.5em 0;background:{colour}18"
 _COLOURS = {"Answer": "#009e73", "Finding": "#0072b2", "Note": "#e69f00", "Failed check": "#d55e00"}
+_HIDDEN = ContextVar("hidden", default=False)
+
+
+@contextmanager
+def hidden() -> Iterator[None]:
+    """Within this, nothing is shown."""
+    token = _HIDDEN.set(True)
+    try:
+        yield
+    finally:
+        _HIDDEN.reset(token)
+
+
+def is_hidden() -> bool:
+    return _HIDDEN.get()
+
+
+def show_value(value: Any, **options: Any) -> None:
+    if not is_hidden():
+        display(value, **options)
 
 
 class ProgressBar:
@@ -31,29 +54,47 @@ class ProgressBar:
             self._handle.update(bundle, raw=True)
 
 
+def without_mathematics(markup: str) -> str:
+    return f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+
+
 def show_html(markup: str, plain: str) -> None:
-    wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
-    display({"text/html": wrapped, "text/plain": plain}, raw=True)
+    show_value({"text/html": without_mathematics(markup), "text/plain": plain}, raw=True)
 
 
 def show_text(text: str) -> None:
     show_html(f"<p>{html.escape(text)}</p>", text)
 
 
-def show_callout(kind: str, text: str, title: str = "") -> None:
+def show_aside(text: str) -> None:
+    show_html(f'<p class="caption">{html.escape(text)}</p>', text)
+
+
+def show_heading(text: str) -> None:
+    style = "border-bottom:1px solid #8888;margin-top:.8em"
+    show_html(f'<p style="{style}"><b>{html.escape(text)}</b></p>', text)
+
+
+def callout(kind: str, text: str, title: str = "") -> str:
     style = _CALLOUT.format(colour=_COLOURS[kind])
     heading = html.escape(f"{kind}: {title}".strip())
-    show_html(f'<div style="{style}"><b>{heading}</b> {html.escape(text)}</div>', f"{kind}: {text}")
+    return f'<div style="{style}"><b>{heading}</b> {html.escape(text)}</div>'
+
+
+def show_callout(kind: str, text: str, title: str = "") -> None:
+    show_html(callout(kind, text, title), f"{kind}: {text}")
 
 
 def show_png(png: bytes, caption: str, width: int) -> None:
     bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": caption}
-    display(bundle, metadata={"image/png": {"width": width, "alt": caption}}, raw=True)
-    show_html(f'<p class="caption">{html.escape(caption)}</p>', caption)
+    show_value(bundle, metadata={"image/png": {"width": width, "alt": caption}}, raw=True)
+    show_aside(caption)
 
 
 def show_program(program: str) -> None:
     """A Stan program, with the functions that it includes."""
+    if is_hidden():
+        return
     from pygments import highlight
     from pygments.formatters import HtmlFormatter
     from pygments.lexers import get_lexer_by_name
@@ -71,8 +112,7 @@ def show_programs_run(programs: Sequence[Mapping[str, str]]) -> None:
     twins = any(each["program"].startswith("tuned/") for each in programs)
     aside = " A tuned program has the density of the plain one shown; plain_stan runs that instead."
     if ran:
-        text = f"What ran: {'; '.join(ran)}.{aside * twins}"
-        show_html(f'<p class="caption">{html.escape(text)}</p>', text)
+        show_aside(f"What ran: {'; '.join(ran)}.{aside * twins}")
 
 
 def show_diagnostics(name: str, fit: Fit, quick: bool) -> None:

@@ -1,13 +1,14 @@
-"""A notebook's one link to the outside: its inputs, its outputs, and the record of both."""
+"""A notebook's one link to the outside: its parameters, its inputs and its outputs."""
 
 import os
+import time
 import warnings
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Self, overload
 
 import numpy as np
 import pandas as pd
@@ -15,20 +16,20 @@ from matplotlib.figure import Figure
 
 from turtle_demography.catalogue.listing import NEUTRAL_PARAMETERS, Notebook, find_notebook
 from turtle_demography.catalogue.parameters import checked
-from turtle_demography.errors import AnalysisWarning, InputError, warn
+from turtle_demography.drawing import style
+from turtle_demography.errors import AnalysisWarning, InputError, OutOfOrder
 from turtle_demography.inference import Fit, Sampler, ledger, resolve_engine
 from turtle_demography.inference.programs import choose_plain
 from turtle_demography.inference.progress import watching
-from turtle_demography.pages.index import write_index
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.released.handover import scaffold_of
-from turtle_demography.report import display
-from turtle_demography.report.writer import ResultsWriter
+from turtle_demography.report import display, saving, writer
+from turtle_demography.report.cells import Cells
+from turtle_demography.report.level_loop import LevelLoop
+from turtle_demography.report.steps import Output, Settings
 from turtle_demography.resources import DATA
 from turtle_demography.results import tables
-from turtle_demography.results.folder import sha256
-from turtle_demography.results.publishing import publish
-from turtle_demography.results.staging import Staging
 
 _QUICK_ITERATIONS = 150
 _MOST_DRAWS_FACTOR = 8
@@ -36,61 +37,112 @@ _show_other_warning = warnings.showwarning
 
 
 def running_notebook(name: str, kind: str = "paper") -> Notebook:
-    """The file that the runner is executing; under other programs, the package's own."""
+    """The file that the runner or JupyterLab is executing; under other programs, the package's."""
     if path := os.environ.get("TURTLE_NOTEBOOK"):
         return find_notebook(path)
-    return scaffold_of(find_notebook(name)) if kind == "method" else find_notebook(name)
+    packaged = scaffold_of(find_notebook(name)) if kind == "method" else find_notebook(name)
+    return _copy_in_jupyter(packaged) or packaged
+
+
+def _copy_in_jupyter(original: Notebook) -> Notebook | None:
+    """Jupyter names the notebook that it started a kernel for, which may be some other one."""
+    if (path := Path(os.environ.get("JPY_SESSION_NAME", ""))).is_file():
+        with suppress(InputError):
+            if (copy := find_notebook(path)).title == original.title:
+                return copy
+    return None
 
 
 class NotebookRun:
-    """What papers and methods share. Nothing replaces earlier results until the run finishes.
+    """What papers and methods share. Outputs are kept in memory, and written when the run finishes.
 
     A `basis` says what a table or figure was made from: `user`, `mixed`, or one of the bases of
     checks.csv, with an optional detail after a colon. Left out, it is the run's own `basis`.
+    Where a table, figure, fit or sentence is None, there is nothing to show.
     """
 
     def __init__(
         self, name: str, namespace: dict[str, Any], notebook: Notebook, own_data: bool
     ) -> None:
         self.name = name
-        self.basis = "user" if own_data else "printed"
-        self._notebook, self._own_data = notebook, own_data
-        given = {key: namespace[key] for key in notebook.parameters if key in namespace}
-        self._parameters = checked(notebook, given)
-        namespace.update(self._parameters)
-        self.output_dir = Path(self._parameters["output_dir"]).expanduser()
-        self.sampler = self._sampler()
-        self.read_options = ReadOptions(
-            **{f.name: self._parameters[f.name] for f in fields(ReadOptions) if f.name in given}
-        )
-        choose_plain(self._parameters.get("plain_stan", False))
-        ledger.clear()
-        # The runner publishes for itself, once it has the executed notebook as well.
-        runner_folder = os.environ.get("TURTLE_STAGING", "")
-        self._staging = None if runner_folder else Staging(self.output_dir)
-        self._writer = ResultsWriter(
-            self._staging.path if self._staging else Path(runner_folder), name
-        )
-        warnings.simplefilter("always", AnalysisWarning)
-        warnings.showwarning = self._show_warning  # type: ignore[assignment]
+        self._namespace, self._notebook, self._own_data = namespace, notebook, own_data
+        # Two copies of a notebook that are open in one folder each get their own results.
+        self._folder_name = notebook.name if _copy_in_jupyter(notebook) == notebook else name
+        self._cells = Cells(self, namespace, self._settings_now)
+        self._sources: dict[tuple[Path, int, int], Source] = {}
+        self._files_written: set[str] = set()
+        self._start()
+
+    @classmethod
+    def resumed(cls, name: str, namespace: dict[str, Any]) -> Self | None:
+        """The run that this notebook already has, with its parameters taken afresh."""
+        cells = Cells.of(namespace)
+        if cells and isinstance(cells.run, cls) and cells.run._is_called(name):
+            cells.run._start()
+            return cells.run
+        return None
+
+    def following_cells(self) -> Self:
+        self._cells.follow()
+        return self
+
+    def __repr__(self) -> str:
+        changed = self._changed_parameters()
+        settings = f"with your {', '.join(changed)}" if changed else "with its default settings"
+        folder = self.output_dir / self._folder_name
+        return f"The run of {self.name}, {settings}. When it finishes, it writes {folder}."
+
+    @property
+    def sampler(self) -> Sampler:
+        """The engine, seed and number of draws that the parameters ask for."""
+        self._check()
+        return self._sampler
+
+    @sampler.setter
+    def sampler(self, sampler: Sampler) -> None:
+        self._sampler = sampler
+
+    @property
+    def read_options(self) -> ReadOptions:
+        """The parameters that say how a file is read, and which of its rows."""
+        self._check()
+        return self._read_options
+
+    @read_options.setter
+    def read_options(self, options: ReadOptions) -> None:
+        self._read_options = options
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A random stream for one purpose, the same whichever cells ran before."""
         return np.random.default_rng([self.sampler.seed, zlib.crc32(purpose.encode())])
 
-    def input(self, path: str | Path) -> Path:
-        """Record the hash of a user's file. The name `simulated_...` marks a run as simulated."""
-        path = Path(path).expanduser()
-        if path.name.startswith("simulated_"):
+    @overload
+    def input(self, path: None) -> None: ...
+    @overload
+    def input(self, path: Data) -> Source: ...
+    def input(self, path: Data | None) -> Source | None:
+        """Open a user's file, and record its hash. The name `simulated_...` marks the run so."""
+        if path is None:
+            return None
+        source = opened(path)
+        label = str(source)
+        if file := source.path:
+            with suppress(OSError):  # its reader says what is wrong
+                # The levels of `by` share one reading of a file, until the file is saved again.
+                version = file, file.stat().st_mtime_ns, file.stat().st_size
+                source = self._sources.setdefault(version, source)
+            if file.is_relative_to(DATA):
+                label = file.relative_to(DATA.parent).as_posix()
+        if source.name.startswith("simulated_"):
             self.basis = "simulated: example inputs"
-        is_bundled = path.is_relative_to(DATA)
-        return self._hashed(
-            path, path.relative_to(DATA.parent).as_posix() if is_bundled else str(path)
-        )
+        self._note_input(source, label)
+        return source
 
-    def say(self, text: str) -> None:
+    def say(self, text: str | None) -> None:
         """Show a sentence whose numbers were computed."""
-        display.show_text(text)
+        self._check()
+        if text:
+            display.show_text(text)
 
     def program(self, name: str) -> None:
         """Show a Stan program."""
@@ -99,7 +151,7 @@ class NotebookRun:
     def table(
         self,
         name: str,
-        frame: pd.DataFrame,
+        frame: pd.DataFrame | None,
         caption: str,
         basis: str | None = None,
         decimals: Mapping[str, int] | None = None,
@@ -108,33 +160,39 @@ class NotebookRun:
 
         A series, or a mapping of names to values, is a table of `quantity` and `value`.
         """
-        frame = tables.as_frame(frame)
-        caption = self._writer.table(name, frame, caption, basis or self.basis)
-        display.show_html(tables.to_html(frame, caption, decimals), caption)
+        if frame is not None:
+            frame = tables.as_frame(frame).copy()
+            self._record("table", name, frame, caption, basis)
+            caption = writer.table_caption(name, caption, basis or self.basis)
+            display.show_html(tables.to_html(frame, caption, decimals), caption)
 
-    def save_table(self, name: str, frame: pd.DataFrame, basis: str | None = None) -> None:
+    def save_table(self, name: str, frame: pd.DataFrame | None, basis: str | None = None) -> None:
         """Save a table without showing it."""
-        self._writer.table(name, tables.as_frame(frame), "", basis or self.basis)
+        if frame is not None:
+            self._record("table", name, tables.as_frame(frame).copy(), "", basis)
 
     def save_text(self, file: str, text: str) -> None:
         """Save a file beside the results, such as an input for another program."""
-        self._writer.path(file).write_text(text, encoding="utf-8")
+        self._record("text", file, text)
 
-    def figure(self, name: str, figure: Figure, caption: str, basis: str | None = None) -> None:
+    def figure(
+        self, name: str, figure: Figure | None, caption: str, basis: str | None = None
+    ) -> None:
         """Show a figure, and save it as figures/<name>.png and .pdf."""
-        caption = self._writer.figure(name, figure, caption, basis or self.basis)
-        png = self._writer.path(f"figures/{name}.png").read_bytes()
-        display.show_png(png, caption, round(figure.get_figwidth() * 100))
+        if figure is not None and (files := self._record_figure(name, figure, caption, basis)):
+            width = round(figure.get_figwidth() * 100)
+            display.show_png(files["png"], writer.numbered(name) + caption, width)
 
     def save_figure(
-        self, name: str, figure: Figure, caption: str, basis: str | None = None
+        self, name: str, figure: Figure | None, caption: str, basis: str | None = None
     ) -> None:
         """Save a figure for the report, without showing it in the notebook."""
-        self._writer.figure(name, figure, caption, basis or self.basis)
+        if figure is not None:
+            self._record_figure(name, figure, caption, basis)
 
     def fit(self, name: str, fit: Fit, basis: str | None = None) -> Fit:
         """Check a posterior, show the verdict, and save the draws as posterior/<name>.nc."""
-        self._writer.fit(name, fit, basis or self.basis)
+        self._record("fit", name, fit, "", basis)
         display.show_diagnostics(name, fit, self._parameters["quick"])
         return fit
 
@@ -146,6 +204,9 @@ class NotebookRun:
     @contextmanager
     def progress_bar(self, label: str) -> Iterator[None]:
         """Show how far the fits within have got, here and in the runner's terminal."""
+        if display.is_hidden():
+            yield
+            return
         bar = display.ProgressBar(label)
 
         def advance(share: float) -> None:
@@ -157,47 +218,55 @@ class NotebookRun:
             yield
         bar.remove()
 
-    def _finish(self, headline: str, headline_check: str | None = None) -> None:
-        if self._own_data and self.basis.startswith("simulated"):
-            headline = f"SIMULATED example: {headline}"
-        notebook, programs = self._notebook, ledger.entries()
-        engines = sorted({entry["engine"] for entry in programs if entry["task"] == "sampled"})
-        self._writer.finish(
-            title=f"Your data: {notebook.method}" if self._own_data else notebook.title,
-            order=notebook.order,
-            species=None if self._own_data else notebook.species,
-            own_data=self._own_data,
-            basis=self.basis,
-            headline=headline,
-            headline_check=headline_check,
-            seed=self.sampler.seed,
-            engine=" and ".join(engines) or resolve_engine(self.sampler.engine),
-            programs=programs,
-            parameters=self._parameters,
-            changed_parameters=self._changed_parameters(),
-        )
-        display.show_text(headline)
-        display.show_programs_run(programs)
-        if self._staging:
-            for kept in publish(self._writer.folder, self.output_dir / self.name):
-                warn(f"A file that this run did not write was kept as {kept.name}.")
-            write_index(self.output_dir)
-            self._staging.remove()
+    def _is_called(self, name: str) -> bool:
+        return name == self.name
 
-    def _hashed(self, path: Path, label: str) -> Path:
-        if path.is_file() and os.access(path, os.R_OK):
-            self._writer.record["inputs"][label] = sha256(path)
-        return path
+    def _start(self) -> None:
+        """Take the parameters. What was made with other values of them no longer counts."""
+        self._began, self._seconds_drawing = time.perf_counter(), 0.0
+        self._has_finished = False
+        self._cells.steps.failed.clear()
+        warnings.simplefilter("always", AnalysisWarning)
+        warnings.showwarning = self._show_warning  # type: ignore[assignment]
+        style.apply_style()
+        ledger.clear()
 
-    def _sampler(self) -> Sampler:
-        engine, seed = self._parameters["engine"], self._parameters["seed"]
-        resolve_engine(engine)  # an engine that is missing stops the run at once
-        if self._parameters["quick"]:
-            return Sampler(engine, seed, 2, _QUICK_ITERATIONS, _QUICK_ITERATIONS)
-        if (draws := self._parameters.get("draws", Sampler.draws)) < 10:
-            raise InputError("The parameter draws must be at least 10.")
-        warmup = max(Sampler.warmup, draws // 2)
-        return Sampler(engine, seed, 4, warmup, draws, most_draws=_MOST_DRAWS_FACTOR * draws)
+        parameters = self._converted(self._notebook.parameters)
+        sampler = _sampler(parameters)
+        names = {field.name for field in fields(ReadOptions)} & parameters.keys()
+        self._read_options = ReadOptions(**{name: parameters[name] for name in names})
+        self._parameters = parameters
+        self._namespace.update(parameters)
+        self.output_dir = Path(parameters["output_dir"]).expanduser()
+        choose_plain(parameters.get("plain_stan", False))
+        settings = frozenset((name, _as_text(value)) for name, value in parameters.items())
+        if settings != self._cells.settings:
+            self._cells.settings, self._cells.loop = settings, LevelLoop(self._namespace)
+            self._sampler, self._sources = sampler, {}
+            self.basis = "user" if self._own_data else "printed"
+
+    def _converted(self, names: Iterable[str]) -> dict[str, Any]:
+        given = {name: self._namespace[name] for name in names if name in self._namespace}
+        frames = {
+            name: value if isinstance(value, Source) else Source(value, _frame_name(name))
+            for name, value in given.items()
+            if name.endswith("_file") and isinstance(value, pd.DataFrame | pd.Series | Source)
+        }
+        others = checked(self._notebook, {n: v for n, v in given.items() if n not in frames})
+        return given | others | frames
+
+    def _settings_now(self, names: Iterable[str]) -> Settings:
+        """Running the parameters cell again changes nothing, though it puts 3 in place of 3.0."""
+        was, now = dict(self._cells.settings), {}
+        for name in was.keys() & set(names) & self._namespace.keys():
+            now[name] = _as_text(self._namespace[name])
+            if now[name] != was[name]:
+                with suppress(InputError):
+                    now[name] = _as_text(self._converted([name])[name])
+        return frozenset(now.items())
+
+    def _check(self) -> None:
+        self._cells.check_parameters()
 
     def _changed_parameters(self) -> list[str]:
         return [
@@ -206,12 +275,125 @@ class NotebookRun:
             if name not in NEUTRAL_PARAMETERS and value != self._notebook.parameters[name].default
         ]
 
+    def _outputs(self, kind: str) -> list[Output]:
+        return [output for output in self._cells.outputs() if output.kind == kind]
+
+    def _record(
+        self, kind: str, name: str, value: Any, caption: str = "", basis: str | None = None
+    ) -> None:
+        self._check()
+        step, level = self._cells.steps.current, self._cells.loop.current
+        is_first = not step.result_names()
+        step.outputs.append(Output(kind, name, value, caption, basis or self.basis, level))
+        if self._has_finished and saving.runners_folder():  # no cell is run again there
+            self._save(self._last_record)
+        elif self._has_finished and is_first:
+            display.show_aside("To update the results folder, run the cell with run.finish again.")
+
+    def _record_figure(
+        self, name: str, figure: Figure, caption: str, basis: str | None
+    ) -> dict[str, bytes] | None:
+        """It is drawn at once, so that what is saved is what was seen, unless nothing is shown."""
+        self._check()
+        if level := self._cells.loop.current:
+            figure.suptitle(level, x=0.01, ha="left", weight="bold")
+        style.add_provenance(figure, basis or self.basis)
+        began = time.perf_counter()
+        files = None if display.is_hidden() else style.rendered(figure)
+        self._seconds_drawing += time.perf_counter() - began
+        self._record("figure", name, files or figure, caption, basis)
+        return files
+
+    def _note_input(self, source: Source, label: str) -> None:
+        self._check()
+        with suppress(InputError):  # its reader says what is wrong
+            self._cells.steps.current.outputs.append(Output("input", label, source.sha256))
+
     def _show_warning(self, message: Warning | str, category: type[Warning], *rest: Any) -> None:
         if "missing from font" in str(message):
             message = "Some letters in figures have no font here. Install Noto Sans CJK JP."
         elif not issubclass(category, AnalysisWarning):
             return _show_other_warning(message, category, *rest)
-        if str(message) not in (notes := self._writer.record["notes"]):
-            notes.append(str(message))
+        level = self._cells.loop.current
+        note = f"{level}: {message}" if level else str(message)
+        if not self._cells.has_shown(note):
             display.show_callout("Note", str(message))
+        self._cells.steps.current.outputs.append(Output("note", note))
         return None
+
+    def _check_before_finishing(self) -> None:
+        if self._cells.loop.current:
+            raise OutOfOrder("With by, run.finish() needs a cell of its own. Move it to one.")
+        self._check()
+        self._cells.check_results()
+        self._has_finished = False
+
+    def _finish(self, headline: str, headline_check: str | None = None, **more: Any) -> None:
+        if self._own_data and self.basis.startswith("simulated"):
+            headline = f"SIMULATED example: {headline}"
+        self._cells.note_programs()
+        notebook, programs = self._notebook, [one.value for one in self._outputs("program")]
+        engines = sorted({entry["engine"] for entry in programs if entry["task"] == "sampled"})
+        self._last_record = more | {
+            "notebook": self.name,
+            "title": f"Your data: {notebook.method}" if self._own_data else notebook.title,
+            "order": notebook.order,
+            "species": None if self._own_data else notebook.species,
+            "own_data": self._own_data,
+            "basis": self.basis,
+            "headline": headline,
+            "headline_check": headline_check,
+            "seed": self._sampler.seed,
+            "engine": " and ".join(engines) or resolve_engine(self._sampler.engine),
+            "programs": programs,
+            "parameters": self._parameters,
+            "changed_parameters": self._changed_parameters(),
+        }
+        self._save(self._last_record)
+        self._has_finished = True
+        display.show_text(headline)
+        display.show_programs_run(programs)
+
+    def _results(self) -> list[Output]:
+        """The outputs as they are saved."""
+        return self._cells.outputs()
+
+    def _save(self, record: dict[str, Any]) -> None:
+        def fill(folder: Path) -> None:
+            saving.write_outputs(
+                folder, self._results(), record, self._began, self._seconds_drawing
+            )
+
+        if folder := saving.runners_folder():
+            return fill(folder)
+        target, failed = (
+            self.output_dir / self._folder_name,
+            list(self._cells.steps.failed.values()),
+        )
+        kept = saving.replace_results(target, fill, self._files_written, failed)
+        for path in kept:
+            display.show_callout(
+                "Note", f"A file that this run did not write was kept as {path.name}."
+            )
+        return None
+
+
+def _sampler(parameters: Mapping[str, Any]) -> Sampler:
+    engine, seed = parameters["engine"], parameters["seed"]
+    resolve_engine(engine)  # an engine that is missing stops the run at once
+    if parameters["quick"]:
+        return Sampler(engine, seed, 2, _QUICK_ITERATIONS, _QUICK_ITERATIONS)
+    if (draws := parameters.get("draws", Sampler.draws)) < 10:
+        raise InputError("The parameter draws must be at least 10.")
+    warmup = max(Sampler.warmup, draws // 2)
+    return Sampler(engine, seed, 4, warmup, draws, most_draws=_MOST_DRAWS_FACTOR * draws)
+
+
+def _frame_name(parameter: str) -> str:
+    return "the data frame" if parameter == "data_file" else f"the data frame {parameter}"
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, Source):
+        return repr(str(value)) if value.path else f"a data frame (hash {value.sha256[:8]})"
+    return repr(value)

@@ -3,6 +3,7 @@
 import json
 import platform
 import time
+from collections.abc import Mapping
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
@@ -30,7 +31,7 @@ class ResultsWriter:
         self.frames: dict[str, pd.DataFrame] = {}
         self.bases: dict[str, str] = {}
         self.sheets: dict[str, pd.DataFrame] = {}  # for the workbook, beside the tables
-        self._began, self._drawing = time.perf_counter(), 0.0
+        self.began, self.drawing = time.perf_counter(), 0.0
         self.record: dict[str, Any] = {
             "format_version": FORMAT_VERSION,
             "notebook": name,
@@ -51,22 +52,24 @@ class ResultsWriter:
         return path
 
     def table(self, name: str, frame: pd.DataFrame, caption: str, basis: str) -> str:
-        """Returns the full caption. A simulated or assumed table says so in a column."""
-        kind = basis.partition(":")[0]
-        if kind in ("simulated", "assumed") and "basis" not in frame:
-            frame = frame.assign(basis=kind)
-        self.frames[name], self.bases[name] = frame, kind
-        write_csv(frame, self.path(f"tables/{name}.csv"))
-        caption = f"{_numbered(name)}{caption} {style.provenance(basis)}".strip()
-        self.record["tables"][name] = caption
+        """Returns the full caption."""
+        self.frames[name], self.bases[name] = with_basis(frame, basis), basis.partition(":")[0]
+        write_csv(self.frames[name], self.path(f"tables/{name}.csv"))
+        caption = self.record["tables"][name] = table_caption(name, caption, basis)
         return caption
 
     def figure(self, name: str, figure: Figure, caption: str, basis: str) -> str:
         """Returns the full caption."""
         began = time.perf_counter()
-        style.save_figure(figure, basis, self.path(f"figures/{name}"))
-        self._drawing += time.perf_counter() - began
-        caption = self.record["figures"][name] = _numbered(name) + caption
+        style.add_provenance(figure, basis)
+        files = style.rendered(figure)
+        self.drawing += time.perf_counter() - began
+        return self.drawn_figure(name, files, caption)
+
+    def drawn_figure(self, name: str, files: Mapping[str, bytes], caption: str) -> str:
+        for ending, content in files.items():
+            self.path(f"figures/{name}.{ending}").write_bytes(content)
+        caption = self.record["figures"][name] = numbered(name) + caption
         return caption
 
     def fit(self, name: str, fit: Fit, basis: str) -> None:
@@ -92,15 +95,27 @@ class ResultsWriter:
         versions = {package: metadata.version(package) for package in _VERSIONED}
         self.record |= entries | {
             "versions": {"python": platform.python_version(), **versions},
-            "seconds": round(time.perf_counter() - self._began, 1),
-            "seconds_drawing": round(self._drawing, 1),
+            "seconds": round(time.perf_counter() - self.began, 1),
+            "seconds_drawing": round(self.drawing, 1),
         }
         # Strict JSON has no NaN or infinity, which a hopeless fit can give.
         strict = json.loads(json.dumps(self.record, default=str), parse_constant=lambda _: None)
         self.path(RECORD).write_text(json.dumps(strict), encoding="utf-8")
 
 
-def _numbered(name: str) -> str:
+def with_basis(frame: pd.DataFrame, basis: str) -> pd.DataFrame:
+    """A simulated or assumed table says so in a column."""
+    kind = basis.partition(":")[0]
+    if kind in ("simulated", "assumed") and "basis" not in frame:
+        return frame.assign(basis=kind)
+    return frame
+
+
+def table_caption(name: str, caption: str, basis: str) -> str:
+    return f"{numbered(name)}{caption} {style.provenance(basis)}".strip()
+
+
+def numbered(name: str) -> str:
     """`Table 1. ` for table_1, `Figure A.2. ` for figure_a2, and nothing for a plain name."""
     kind, _, number = name.partition("_")
     if kind not in ("table", "figure") or not number.removeprefix("a").isdigit():

@@ -4,10 +4,14 @@ import itertools
 import json
 import shutil
 import signal
+import tempfile
 import threading
-from collections.abc import Iterator
+import zlib
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock
 
 from turtle_demography.errors import InputError
 from turtle_demography.results.folder import open_results, sha256
@@ -21,18 +25,31 @@ def spare_name(path: Path) -> Path:
     return next(name for name in names if not name.exists())
 
 
-def publish(staged: Path, target: Path) -> list[Path]:
+def publish(staged: Path, target: Path, keep: Collection[str] = ()) -> list[Path]:
     """Move a finished run into place. Returns the user's files that had to be renamed.
 
     run.json lists each file with its hash, so the next run knows what is its own to replace.
+    Those of its files that are named in `keep` are renamed too, and not removed.
     """
+    with _one_at_a_time(target):
+        return _publish(staged, target, keep)
+
+
+def _one_at_a_time(target: Path) -> FileLock:
+    """Two notebooks may finish into one folder at once. The lock is not left among the results."""
+    key = zlib.crc32(f"{Path.home()} {target.resolve()}".encode(errors="replace"))
+    return FileLock(Path(tempfile.gettempdir(), f"turtles-{key:08x}.lock"))
+
+
+def _publish(staged: Path, target: Path, keep: Collection[str]) -> list[Path]:
     files = sorted(p.relative_to(staged) for p in staged.rglob("*") if p.is_file())
     record = json.loads((staged / RECORD).read_text(encoding="utf-8"))
     record["files"] = {f.as_posix(): sha256(staged / f) for f in files if f != Path(RECORD)}
     (staged / RECORD).write_text(json.dumps(record, indent=1), encoding="utf-8")
 
-    outdated = _written_earlier(target)
-    in_the_way = [target / f for f in files if (target / f).exists() and f not in outdated]
+    outdated = [file for file in _written_earlier(target) if file.as_posix() not in keep]
+    wanted = [*files, *map(Path, keep)]
+    in_the_way = [target / f for f in wanted if (target / f).exists() and f not in outdated]
     kept = [spare_name(path) for path in in_the_way]
     previous = hidden_folder(target.parent, ".previous-")
     moves = [(target / file, previous / file) for file in outdated]

@@ -107,7 +107,7 @@ def main() -> int:
             executed = _execute(source, job["parameters"], Path(sockets))
     except papermill.PapermillExecutionError as error:
         where = f"{error.ename} in cell {error.exec_count}: "
-        _report(error=("" if error.ename == "InputError" else where) + error.evalue)
+        _report(error=("" if error.ename in ("InputError", "OutOfOrder") else where) + error.evalue)
         return 1
     if not (staged / RECORD).is_file():
         _report(error="The notebook ended without calling run.finish().")

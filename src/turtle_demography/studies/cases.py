@@ -13,9 +13,6 @@ import numpy as np
 from turtle_demography.inference import Fit, Sampler
 from turtle_demography.method_folders import method_modules
 
-# Earlier releases had modules below this one, and Python looks for those only if there is a path.
-__path__: list[str] = []
-
 Case = Callable[[np.random.Generator, Sampler], tuple[dict[str, Any], Fit]]
 
 CASES: dict[str, Case] = {

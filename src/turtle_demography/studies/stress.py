@@ -19,23 +19,10 @@ from turtle_demography.inference import Answer, Sampler, StanError
 from turtle_demography.method_folders import method_modules
 from turtle_demography.studies.execution import Execution, Rows, run_tasks
 
-__all__ = ["COVERAGE_GOAL", "METHODS", "stress_summary", "stress_test"]
-
-# Earlier releases had modules below this one, and Python looks for those only if there is a path.
-__path__: list[str] = []
+__all__ = ["COVERAGE_GOAL", "stress_summary", "stress_test"]
 
 COVERAGE_GOAL = 0.9
-_MODULES = {module.METHOD: module for module in method_modules("worlds").values()}
-_RELEASED_MODULES = {
-    "catch_curve": "ages",
-    "length_survival": "lengths",
-    "nesting_females": "nesting",
-    "growth": "growth",
-    "mark_recapture": "tags",
-    "population": "bycatch",
-}
-# Every method with worlds. Those of an earlier release keep their places, and their modules' names.
-METHODS = {name: name for name in (*_RELEASED_MODULES, *_MODULES)} | _RELEASED_MODULES
+WORLDS_BY_METHOD = {module.METHOD: module for module in method_modules("worlds").values()}
 _COLUMNS = ["method", "world", "replicate", "estimator", "truth", "estimate", "lower", "upper"]
 
 
@@ -47,7 +34,7 @@ def stress_test(
         raise InputError("Give at least one replicate.")
     tasks = [
         {"method": method, "world": world, "replicate": number}
-        for method in dict.fromkeys(methods or METHODS)
+        for method in dict.fromkeys(methods or WORLDS_BY_METHOD)
         for world in _module(method).WORLDS
         for number in range(replicates)
     ]
@@ -112,6 +99,8 @@ def _tried(
 
 
 def _module(method: str) -> ModuleType:
-    if method not in METHODS:
-        raise InputError(f"There is no stress test of '{method}'. {suggestion(method, METHODS)}")
-    return _MODULES[method]
+    if method not in WORLDS_BY_METHOD:
+        raise InputError(
+            f"There is no stress test of '{method}'. {suggestion(method, WORLDS_BY_METHOD)}"
+        )
+    return WORLDS_BY_METHOD[method]

@@ -4,7 +4,6 @@ Each has `write(run, notebook)`, which is given the variables of the method note
 """
 
 import importlib
-import shutil
 import warnings
 from collections.abc import Mapping
 from types import SimpleNamespace
@@ -14,45 +13,42 @@ from turtle_demography.errors import AnalysisWarning
 from turtle_demography.released.handover import METHODS
 
 if TYPE_CHECKING:
-    from turtle_demography.report.method_run import MethodRun
+    from turtle_demography.report.methods import MethodNotebook
+
+# The modules here use the variables of the released method notebooks. Today's have these names.
+_VARIABLES_TODAY = {
+    "tested": "bootstrap",
+    "population_file": "population_source",
+    "known": "known_growth",
+    "runs": "run_count",
+    "needed": "reduction_needed",
+}
 
 
-def write_released_outputs(run: "MethodRun", variables: Mapping[str, Any]) -> None:
+def write_released_outputs(run: "MethodNotebook", variables: Mapping[str, Any]) -> None:
     """Under a paper's name, estimates.csv has its released rows; the method's go to another."""
     if run.name not in METHODS:
         return
-    from IPython.utils.capture import capture_output
+    from turtle_demography.report import display
 
     also_as(run, tables={"estimates": "recommended"})
+    renamed = {old: variables[new] for old, new in _VARIABLES_TODAY.items() if new in variables}
     outputs = importlib.import_module(f"{__name__}.{run.name}")
     # The notebook has shown these results, and said what a reader must know of them.
-    with capture_output(), warnings.catch_warnings():
+    with display.hidden(), warnings.catch_warnings():
         warnings.simplefilter("ignore", AnalysisWarning)
-        outputs.write(run, SimpleNamespace(**variables))
+        outputs.write(run, SimpleNamespace(**{**variables, **renamed}))
 
 
 def also_as(
-    run: "MethodRun",
+    run: "MethodNotebook",
     tables: Mapping[str, str] | None = None,
     figures: Mapping[str, str] | None = None,
     fits: Mapping[str, str] | None = None,
 ) -> None:
     """Copy results from their plain names to their released ones. Absent ones are passed over."""
-    writer = run._writer
-    kinds = (
-        (tables, "tables", ["tables/{}.csv"]),
-        (figures, "figures", ["figures/{}.png", "figures/{}.pdf"]),
-        (fits, "diagnostics", ["posterior/{}.nc"]),
-    )
-    for names, entry, patterns in kinds:
+    outputs = {(output.kind, output.name): output for output in run._cells.outputs()}
+    for kind, names in (("table", tables), ("figure", figures), ("fit", fits)):
         for plain, released in (names or {}).items():
-            if plain in writer.record[entry]:
-                writer.record[entry][released] = writer.record[entry][plain]
-                for pattern in patterns:
-                    source, copy = (writer.path(pattern.format(n)) for n in (plain, released))
-                    shutil.copyfile(source, copy)
-    writer.frames |= {
-        released: writer.frames[plain]
-        for plain, released in (tables or {}).items()
-        if plain in writer.frames
-    }
+            if found := outputs.get((kind, plain)):
+                run._record(kind, released, found.value, found.caption, found.basis)

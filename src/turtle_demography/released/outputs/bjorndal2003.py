@@ -5,10 +5,10 @@ from types import SimpleNamespace
 from turtle_demography.catch_curve import plots
 from turtle_demography.papers.bjorndal2003 import table_2
 from turtle_demography.released.outputs import also_as
-from turtle_demography.report import MethodRun
+from turtle_demography.report.methods import MethodNotebook
 
 
-def write(run: MethodRun, notebook: SimpleNamespace) -> None:
+def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
     also_as(run, tables={"ages": "table_1"}, figures={"ages": "figure_1"})
     lines = notebook.lines.assign(sample="your")
     run.table("table_2", table_2(lines), "Mortality z (per year) and apparent annual survival.")

@@ -21,7 +21,7 @@ from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.released.outputs import also_as
 
 if TYPE_CHECKING:
-    from turtle_demography.report.method_run import MethodRun
+    from turtle_demography.report.methods import MethodNotebook
 
 _COPIES, _QUICK_COPIES = 1000, 50
 _FEW_REPORTS = (
@@ -30,7 +30,7 @@ _FEW_REPORTS = (
 )
 
 
-def write(run: "MethodRun", notebook: SimpleNamespace) -> None:
+def write(run: "MethodNotebook", notebook: SimpleNamespace) -> None:
     analysis: Analysis = notebook.analysis
     models = [fit.design.model for fit in analysis.fits]
     tested, copies = notebook.tested, 0
@@ -59,7 +59,7 @@ def write(run: "MethodRun", notebook: SimpleNamespace) -> None:
     run.table("estimates", average_models(analysis.fits, c_hat, rates), "Model-averaged rates.")
 
 
-def _with_its_reports(run: "MethodRun", notebook: SimpleNamespace) -> Histories | None:
+def _with_its_reports(run: "MethodNotebook", notebook: SimpleNamespace) -> Histories | None:
     """The live and dead encounters of a file whose reports the method found too few to use."""
     used: Histories = notebook.analysis.histories
     if not used.live_only or notebook.encounters != "auto" or not notebook.data_file:

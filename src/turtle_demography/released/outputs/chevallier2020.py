@@ -10,10 +10,10 @@ from turtle_demography.errors import InputError
 from turtle_demography.growth.plots import at_age as plots
 from turtle_demography.growth.plots import remeasurements
 from turtle_demography.released.outputs import also_as
-from turtle_demography.report.method_run import MethodRun
+from turtle_demography.report.methods import MethodNotebook
 
 
-def write(run: MethodRun, notebook: SimpleNamespace) -> None:
+def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
     estimates = []
     if notebook.curves is not None:
         estimates.append(_lengths_at_age(run, notebook))
@@ -24,7 +24,7 @@ def write(run: MethodRun, notebook: SimpleNamespace) -> None:
         run.save_table("estimates", pd.concat(estimates).rename_axis("quantity"))
 
 
-def _lengths_at_age(run: MethodRun, notebook: SimpleNamespace) -> pd.DataFrame:
+def _lengths_at_age(run: MethodNotebook, notebook: SimpleNamespace) -> pd.DataFrame:
     best: growth.GrowthFit = notebook.curves.best_by_aic
     run.save_table("maximum_likelihood", best.estimates())
     if best is notebook.curves.chosen:
@@ -52,7 +52,7 @@ def _lengths_at_age(run: MethodRun, notebook: SimpleNamespace) -> pd.DataFrame:
     return best.estimates()
 
 
-def _remeasurements(run: MethodRun, notebook: SimpleNamespace) -> pd.DataFrame:
+def _remeasurements(run: MethodNotebook, notebook: SimpleNamespace) -> pd.DataFrame:
     unit = notebook.data.remeasured_unit
     if groups := growth.lengths_by_group(notebook.data.remeasured):
         run.save_table("groups", growth.group_summary(groups))

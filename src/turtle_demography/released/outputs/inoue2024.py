@@ -6,12 +6,12 @@ from types import SimpleNamespace
 import pandas as pd
 
 from turtle_demography.released.outputs import also_as
-from turtle_demography.report import MethodRun
+from turtle_demography.report.methods import MethodNotebook
 
 _ADDED_ROWS = ["rate_spread", "asymptote_spread", "trend"]
 
 
-def write(run: MethodRun, notebook: SimpleNamespace) -> None:
+def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
     model = "corrected" if notebook.model == "varied_growth" else notebook.model
     also_as(
         run,

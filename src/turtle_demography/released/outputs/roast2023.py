@@ -11,7 +11,7 @@ from turtle_demography.errors import AnalysisWarning, warn
 from turtle_demography.population.plots import projections
 from turtle_demography.population.summaries import quantities
 from turtle_demography.released.outputs import also_as
-from turtle_demography.report import MethodRun
+from turtle_demography.report.methods import MethodNotebook
 
 _OWN_START = (
     "scenarios.csv and figure_3 start each scenario from its own stable stages, which shows a "
@@ -19,7 +19,7 @@ _OWN_START = (
 )
 
 
-def write(run: MethodRun, notebook: SimpleNamespace) -> None:
+def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
     also_as(run, figures={"life_cycle": "figure_1", "matrix": "figure_2", "hindcast": "figure_4"})
     rows: dict[str, Any] = {}
     if notebook.life:
@@ -37,7 +37,7 @@ def write(run: MethodRun, notebook: SimpleNamespace) -> None:
     run.table("estimates", quantities(rows), "Lambda is per year, and generation times in years.")
 
 
-def _scenarios(run: MethodRun, notebook: SimpleNamespace) -> dict[str, population.Projection]:
+def _scenarios(run: MethodNotebook, notebook: SimpleNamespace) -> dict[str, population.Projection]:
     life, outlook = notebook.life, notebook.outlook
     series = None if notebook.productivity is None else notebook.productivity.to_numpy()
     projected, rows = {}, {}

@@ -5,10 +5,10 @@ from types import SimpleNamespace
 import pandas as pd
 
 from turtle_demography import population
-from turtle_demography.report import MethodRun
+from turtle_demography.report.methods import MethodNotebook
 
 
-def write(run: MethodRun, notebook: SimpleNamespace) -> None:
+def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
     rows = [population.lambda_estimates(notebook.drawn.growth_rates)]
     if notebook.needed is not None:
         rows.append(population.reduction_estimates(notebook.needed))

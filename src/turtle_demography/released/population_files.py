@@ -8,11 +8,11 @@ from typing import Any
 import pandas as pd
 
 from turtle_demography import population, readers
-from turtle_demography.errors import InputError, warn
+from turtle_demography.errors import warn
 from turtle_demography.population.reading.fisheries import read_observer_log
-from turtle_demography.population.reading.life_cycles import read_life_cycle
-from turtle_demography.report.levels import Levels, present
-from turtle_demography.report.method_run import MethodRun
+from turtle_demography.population.reading.inputs import has_observer_log, read_population_if_given
+from turtle_demography.released.levels import Levels, present
+from turtle_demography.released.method_run import MethodRun
 from turtle_demography.report.run import NotebookRun
 
 File = str | Path | None
@@ -20,15 +20,9 @@ File = str | Path | None
 
 def read_logs(run: MethodRun, sets_file: File, strata_file: File) -> Levels | None:
     """The observer log's sets and strata, for each level of `by`."""
-    if sets_file and strata_file:
-        return run.read(read_observer_log, sets_file, run.input(strata_file))
-    if sets_file or strata_file:
-        raise InputError("Give sets_file and strata_file together.")
-    if run.read_options.keep or run.read_options.by:
-        raise InputError(
-            "keep and by choose rows of an observer log. Give sets_file, or omit them."
-        )
-    return None
+    if not has_observer_log(sets_file, strata_file, run.read_options.keep, run.read_options.by):
+        return None
+    return run.read(read_observer_log, str(sets_file), run.input(str(strata_file)))
 
 
 def read_life(
@@ -41,22 +35,16 @@ def read_life(
     **changes: Any,
 ) -> population.Population | None:
     """The population with the parameters' `changes`. Its deaths may name those of `bycatch`."""
-    files = [file and run.input(file) for file in (population_file, matrix_file, fertility_file)]
-    if not any(files):
-        if is_needed:
-            raise InputError("An observer log is not a population. Give population_file too.")
-        if given := [name for name, value in changes.items() if value is not None]:
-            raise InputError(f"The parameter {given[0]} needs population_file or matrix_file.")
-        return None
-    values = changes.pop("rates", None) or {}
-    life = read_life_cycle(
+    files = [run.input(f) if f else None for f in (population_file, matrix_file, fertility_file)]
+    life = read_population_if_given(
         *files,
+        **changes,
+        logs=bycatch.by_level,
         results_dir=run.output_dir,
         options=_whole_file(run),
-        changes=changes,
-        offered=population.rates_of_logs(bycatch.by_level),
-    ).with_values(values)
-    if any(rate.basis == "simulated" for rate in life.rates.values()):
+        is_needed=is_needed,
+    )
+    if life and any(rate.basis == "simulated" for rate in life.rates.values()):
         run.basis = "simulated: some rates are draws from simulated data"
     return life
 

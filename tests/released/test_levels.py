@@ -1,16 +1,16 @@
-"""`by`: one analysis for each level, from the file to the results."""
+"""`MethodRun`, `run.each` and `Levels`, as notebooks of the second release use them."""
 
 import warnings
 
 import pandas as pd
 import pytest
+from turtle_demography.report.levels import each, each_given
 
 from turtle_demography import AnalysisWarning, InputError, warn
 from turtle_demography.inference import Answer
 from turtle_demography.readers.columns import AGE
 from turtle_demography.readers.table import read_table
 from turtle_demography.report import Levels, MethodRun, open_results
-from turtle_demography.report.levels import each, each_given
 
 
 def root(value):
@@ -66,6 +66,7 @@ def test_a_run_by_site_writes_every_site_under_its_own_name(run, write):
     run.save_text("mean.txt", run.each(str, means))
     run.estimates(run.each(lambda m: pd.DataFrame({"estimate": [2 * m]}, ["twice"]), means), "")
     run.finish()
+    run.finish()  # as when the last cell is run again, which must lose nothing
 
     results = open_results(run.output_dir / "catch_curve")
     estimates = results.table("estimates").set_index("quantity").estimate

@@ -10,15 +10,28 @@ import pandas as pd
 
 from turtle_demography import scoring
 from turtle_demography.errors import InputError
+from turtle_demography.labels import listed
 from turtle_demography.readers.documents import read_yaml
+from turtle_demography.readers.source import Source
 from turtle_demography.released.plain_papermill import hand_over
 from turtle_demography.report import display
 from turtle_demography.report.run import NotebookRun, running_notebook
+from turtle_demography.report.writer import with_basis
 from turtle_demography.resources import DATA
-from turtle_demography.results.tables import write_csv
 
 
-class PaperRun(NotebookRun):
+def start_paper(name: str, namespace: dict[str, Any]) -> "PaperNotebook":
+    """Start the run of a paper's notebook. `namespace` is its `globals()`.
+
+    The parameters are checked and converted there. Called again with the same parameters, it
+    gives the same run, with all that the cells have recorded.
+    """
+    return (
+        PaperNotebook.resumed(name, namespace) or PaperNotebook(name, namespace).following_cells()
+    )
+
+
+class PaperNotebook(NotebookRun):
     """A paper's printed inputs and outside files go in; its results and claims are judged.
 
     Each table that the notebook shows or saves is a named result. published.csv says which of
@@ -26,11 +39,9 @@ class PaperRun(NotebookRun):
     """
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
-        """`namespace` is the notebook's `globals()`, whose parameters are checked and converted."""
         notebook = running_notebook(name)
         hand_over(name, notebook, namespace)
         super().__init__(name, namespace, notebook, own_data=False)
-        self._claims: dict[str, tuple[str, str]] = {}
 
     @property
     def as_published(self) -> bool:
@@ -38,9 +49,14 @@ class PaperRun(NotebookRun):
         return not self._changed_parameters()
 
     @cached_property
+    def _printed_numbers(self) -> scoring.Published:
+        return scoring.Published(DATA / self.name / "published.csv")
+
+    @property
     def published(self) -> scoring.Published:
         """The numbers that the paper prints."""
-        return scoring.Published(self.bundled("published.csv"))
+        self.bundled("published.csv")  # each cell that uses it records it as an input
+        return self._printed_numbers
 
     def bundled(self, file: str, notebook: str | None = None) -> Path:
         """A file of data/<notebook>/."""
@@ -75,31 +91,37 @@ class PaperRun(NotebookRun):
         """Judge a claim of the paper's claims.csv by tests, each true if it supports the claim."""
         if self._is_simulated(basis):
             evidence, tests = "It needs data that this run could only simulate.", ()
-        self._claims[claim] = scoring.verdict(tests), evidence
+        self._record("claim", claim, (scoring.verdict(tests), evidence))
 
     def compare(self) -> None:
         """Set the results named so far against the paper's, and write checks.csv."""
         changed = ", ".join(self._changed_parameters())
         caveat = f"This run changed the paper's settings ({changed})." if changed else ""
-        simulated = [name for name, basis in self._writer.bases.items() if basis == "simulated"]
-        self._write_checks(scoring.score(self.published, self._writer.frames, simulated, caveat))
+        tables = self._outputs("table")
+        frames = {table.name: with_basis(table.value, table.basis) for table in tables}
+        simulated = [table.name for table in tables if self._is_simulated(table.basis)]
+        self._write_checks(scoring.score(self.published, frames, simulated, caveat))
 
     def finish(self, headline: str, headline_check: str | None = None) -> None:
         """Show the claims with their verdicts, write run.json, and put the results in place."""
+        self._check_before_finishing()
         if (DATA / self.name / "claims.csv").is_file():
-            claims = self._judged(self.printed("claims.csv"), self._claims)
-            write_csv(claims, self._writer.path("claims.csv"))
-            self._writer.sheets["claims"] = claims
+            verdicts = {claim.name: claim.value for claim in self._outputs("claim")}
+            claims = self._judged(self.printed("claims.csv"), verdicts)
+            self._record("comparison", "claims", claims)
             display.show_claims(claims)
         self._finish(headline, headline_check)
 
+    def _hashed(self, path: Path, label: str) -> Path:
+        self._note_input(Source(path), label)
+        return path
+
     def _record_finding(self, title: str, effect: str) -> None:
-        self._writer.record["findings"][title] = effect
+        self._record("finding", title, effect)
         display.show_callout("Finding", effect, f"{title}.")
 
     def _write_checks(self, checks: pd.DataFrame) -> None:
-        write_csv(checks, self._writer.path("checks.csv"))
-        self._writer.sheets["checks"] = checks
+        self._record("comparison", "checks", checks)
         display.show_checks(checks)
 
     def _is_simulated(self, basis: str | None) -> bool:
@@ -108,7 +130,9 @@ class PaperRun(NotebookRun):
     @staticmethod
     def _judged(claims: pd.DataFrame, verdicts: Mapping[str, tuple[str, str]]) -> pd.DataFrame:
         if unmatched := set(claims["id"]) ^ set(verdicts):
-            raise KeyError(f"Each claim needs one verdict. Check {', '.join(sorted(unmatched))}.")
+            raise KeyError(
+                f"Each claim needs one verdict. Run the cells for {listed(sorted(unmatched))}."
+            )
         judged = pd.DataFrame(
             [verdicts[name] for name in claims["id"]], columns=["verdict", "evidence"]
         )

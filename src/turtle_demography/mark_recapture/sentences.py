@@ -1,0 +1,91 @@
+"""What the outputs of the notebook mean, in words that follow the numbers."""
+
+import pandas as pd
+
+from turtle_demography.inference.selection import p_value_text
+from turtle_demography.labels import listed
+from turtle_demography.mark_recapture.analysis import Analysis
+from turtle_demography.mark_recapture.bootstrap import Bootstrap
+from turtle_demography.mark_recapture.histories import Histories
+from turtle_demography.mark_recapture.predictive import Predicted
+
+_SMALL_P = 0.05
+
+
+def recaptures(histories: Histories) -> str:
+    again = histories.frequency @ (histories.live.sum(axis=1) > 1)
+    return (
+        f"Of the {histories.animals:,} animals, {again:,.0f} were caught on more than one "
+        "occasion. The gaps in their histories show how often a living animal is missed."
+    )
+
+
+def models_fitted(analysis: Analysis) -> str:
+    if len(analysis.fits) == 1:
+        return f"One model was fitted: {analysis.best.design.model}."
+    return f"{len(analysis.fits)} models were fitted. They are compared under Alternatives."
+
+
+def fit_tests(analysis: Analysis) -> str:
+    tests = analysis.tests.dropna(subset="p_value")
+    if tests.empty:
+        return "The histories are too few or too short for any of these tests."
+    if not len(failed := tests.index[tests.p_value < _SMALL_P]):
+        return "No test shows that an animal's next capture depends on its past."
+    sentence = f"By {listed(failed)}, an animal's next capture depends on its past (P < 0.05)."
+    if len(left := failed.intersection(analysis.unexplained.index)):
+        return f"{sentence} No model allows for {listed(left)}."
+    if analysis.histories.states:
+        return f"{sentence} That is expected where states differ, since the tests pool them."
+    return f"{sentence} Some of the models allow for that."
+
+
+def overdispersion(analysis: Analysis) -> str:
+    if analysis.c_hat == 1:
+        return f"{analysis.overdispersion()} So the intervals are not widened."
+    return (
+        f"{analysis.overdispersion()} It multiplies standard errors by {analysis.c_hat**0.5:.2f}."
+    )
+
+
+def bootstrap(result: Bootstrap) -> str:
+    finding = "worse than" if result.p_value < _SMALL_P else "about as well as"
+    return (
+        f"The best model fits the real histories {finding} it fits studies that were simulated "
+        f"from it ({p_value_text(result.p_value)})."
+    )
+
+
+def predictive_check(predicted: Predicted) -> str:
+    table = predicted.table()
+    if table.empty:
+        return "There are too few recaptures for a predictive check."
+    if len(missed := table.index[table.p_value < _SMALL_P]):
+        return f"The best model does not predict the share of {listed(missed.str.lower())}."
+    return "The best model predicts each of these shares."
+
+
+def selection(analysis: Analysis) -> str:
+    table = analysis.selection
+    sentence = f"The best model is {table.model.iloc[0]}, with weight {table.weight.iloc[0]:.2f}."
+    if rivals := int((table.delta.iloc[1:] < 2).sum()):
+        return f"{sentence} The data cannot tell it from the next {rivals}, within 2 of its QAICc."
+    return sentence
+
+
+def survival_by_model(analysis: Analysis) -> str | None:
+    survival = analysis.survival().dropna(subset="estimate")
+    supported = survival.estimate[survival.weight >= 0.05]
+    if len(supported) < 2:
+        return None
+    return (
+        f"The models with a weight of 0.05 or more give survivals from {supported.min():.3f} to "
+        f"{supported.max():.3f}."
+    )
+
+
+def levels(table: pd.DataFrame) -> str:
+    if (table.delta.iloc[1:] < 2).any():
+        close = listed(f"'{name.lower()}'" for name in table.index[table.delta < 2])
+        return f"The data cannot choose among {close}, which are within 2 by QAICc."
+    return f"The data favour '{table.index[0].lower()}', by {table.delta.iloc[1]:.1f} in QAICc."

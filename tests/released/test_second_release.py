@@ -1,0 +1,56 @@
+"""The second release's copies of its notebooks, and their results, on today's package."""
+
+import pytest
+from terminal import succeeds
+
+from turtle_demography.catalogue import notebooks
+from turtle_demography.report import open_results
+
+pytestmark = pytest.mark.slow
+
+METHODS = ["catch_curve", "length_survival", "mark_recapture", "nesting_females", "growth"]
+METHODS += ["population", "viability"]
+
+
+@pytest.fixture
+def turtles_then(python_of, second_release):
+    return lambda *arguments: python_of(second_release, "-m", "turtle_demography", *arguments)
+
+
+def names_in(results):
+    return set(results.record["files"]), list(results.table("estimates").quantity)
+
+
+@pytest.mark.parametrize("name", [*METHODS, "bjorndal2003"])
+def test_a_copy_runs_and_todays_notebook_writes_the_same_rows_and_files(
+    name, turtles_then, tmp_path
+):
+    turtles_then("new", name, tmp_path)
+    for notebook, out in ((f"{name}.ipynb", "copy"), (name, "today")):
+        succeeds("run", notebook, "-f", "parameters.yaml", "--quick", "--out", out, cwd=tmp_path)
+    copy, today = (open_results(tmp_path / out / name) for out in ("copy", "today"))
+    assert names_in(copy) == names_in(today)
+    assert copy.table("estimates").equals(today.table("estimates"))
+
+
+def test_by_keeps_its_rows_and_files_and_the_released_results_open(turtles_then, cases, tmp_path):
+    given = ["-p", "data_file", cases / "catch_curves/two_sites.csv", "-p", "by", "site", "--quick"]
+    turtles_then("new", "catch_curve", tmp_path)
+    turtles_then("run", "catch_curve", *given, "--out", out := tmp_path / "results")
+    released = open_results(out / "catch_curve")
+    names, comparison = names_in(released), released.table("shared_or_separate")
+    assert released.draws("one_rate_south")["survival"].mean() == pytest.approx(0.55, abs=0.03)
+    for notebook in (tmp_path / "catch_curve.ipynb", "catch_curve"):
+        assert "was kept as" not in succeeds("run", notebook, *given, "--out", out).stdout
+        results = open_results(out / "catch_curve")
+        assert names_in(results) == names
+        assert results.table("shared_or_separate").to_numpy().tolist()[0] == pytest.approx(
+            comparison.to_numpy().tolist()[0]
+        )
+
+
+def test_its_papers_still_run(second_release, tmp_path):
+    copies = [second_release / "notebooks" / notebook.path.name for notebook in notebooks()]
+    succeeds("reproduce", *copies, "--quick", "--out", tmp_path)
+    for notebook in notebooks():
+        assert len(open_results(tmp_path / notebook.name).table("estimates"))
