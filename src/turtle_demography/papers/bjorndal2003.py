@@ -13,6 +13,7 @@ __all__ = [
     "both_samples",
     "headline",
     "headline_rows",
+    "key_estimates",
     "last_digits",
     "samples",
     "table_1",
@@ -65,20 +66,27 @@ def last_digits(
     return pd.DataFrame(rows, columns=[*columns, "logs_explain", "rounding_twice_explains"])
 
 
-def headline_rows(estimates: pd.DataFrame) -> list[pd.Series]:
-    """Survival before and after the pivot, the tuna sample's, the Stan model's, and its pivot.
+def key_estimates(estimates: pd.DataFrame) -> pd.DataFrame:
+    """The rows that the findings and claims rest on, under short names.
 
-    Without a pivot, the first is that of all ages and the rest are empty.
+    `headline` and `tuna` are each sample's survival before the pivot, and `after_pivot` the total
+    sample's after it. `modelled` and `pivot_age` are from the Stan model that estimates the pivot.
+    Without a pivot, `headline` is the survival of all ages and the rest are empty.
     """
     young = "survival_regression_before_pivot"
-    names = [
-        young if young in estimates.index else "survival_regression",
-        "survival_regression_after_pivot",
-        f"{young}_tuna",
-        "survival_stan_pivot_estimated",
-        "pivot_age_stan_pivot_estimated",
-    ]
-    return [row for _, row in estimates.reindex(names).iterrows()]
+    names = {
+        "headline": young if young in estimates.index else "survival_regression",
+        "after_pivot": "survival_regression_after_pivot",
+        "tuna": f"{young}_tuna",
+        "modelled": "survival_stan_pivot_estimated",
+        "pivot_age": "pivot_age_stan_pivot_estimated",
+    }
+    return estimates.reindex(list(names.values())).set_axis(list(names))
+
+
+def headline_rows(estimates: pd.DataFrame) -> list[pd.Series]:
+    """The rows of `key_estimates`, in its order."""
+    return [row for _, row in key_estimates(estimates).iterrows()]
 
 
 def headline(survival: pd.Series) -> str:
