@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import ConvexHull
 
+from turtle_demography import mark_recapture
 from turtle_demography.inference import Sampler, akaike_weights
 from turtle_demography.mark_recapture import Analysis, Bootstrap, Histories
 from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED
@@ -76,6 +78,21 @@ def printed_arithmetic(published: Published) -> pd.DataFrame:
     return pd.DataFrame({"delta": delta, **weights, "rounding_delta": slack, **roundings}, rows)
 
 
+def compare_variants(
+    histories: Histories,
+    model: str,
+    changes: Mapping[str, str],
+    *,
+    c_hat: float,
+    starts: int,
+    seed: int,
+    engine: str,
+) -> pd.DataFrame:
+    """Refit `model` with each named change, such as `F(.) F'(F)`, and rank the fits by QAICc."""
+    analyse = partial(mark_recapture.analyse, histories, starts=starts, seed=seed, engine=engine)
+    return variants(analyse, model, changes, c_hat)
+
+
 def variants(
     analyse: Callable[[str], Analysis], model: str, changes: Mapping[str, str], c_hat: float
 ) -> pd.DataFrame:
@@ -92,6 +109,21 @@ def variants(
 
 def _rates(model: str) -> dict[str, str]:
     return dict(re.findall(r"(\w+'?)(\(.*?\))", model))
+
+
+def compare_readings(
+    tallies: Mapping[str, Histories],
+    model: str,
+    live_model: str,
+    *,
+    c_hat: float,
+    starts: int,
+    seed: int,
+    engine: str,
+) -> pd.DataFrame:
+    """Fit `model` to each named tally, and `live_model` to the first one's captures alone."""
+    analyse = partial(mark_recapture.analyse, starts=starts, seed=seed, engine=engine)
+    return readings(analyse, tallies, model, live_model, c_hat)
 
 
 def readings(

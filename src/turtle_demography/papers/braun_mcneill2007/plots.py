@@ -12,7 +12,7 @@ from matplotlib.patches import Rectangle
 from turtle_demography.drawing import style
 from turtle_demography.drawing.marks import forest
 
-__all__ = ["survival_by_reading"]
+__all__ = ["study_map", "survival_by_reading"]
 
 KM_PER_DEGREE = 111.2
 _MARKS = {
