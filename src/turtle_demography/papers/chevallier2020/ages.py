@@ -13,7 +13,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.errors import warn
 from turtle_demography.growth import DAYS_PER_YEAR, Curve, GrowthFit
 from turtle_demography.growth.reading import read_lengths_at_age
-from turtle_demography.report.paper_run import PaperRun
+from turtle_demography.report.papers import PaperNotebook
 from turtle_demography.scoring import Published
 
 SIMULATED = "simulated: a stand-in for all three sets of lengths at age"
@@ -45,7 +45,7 @@ def stand_in(
     return growth.simulate_lengths_at_age(curve, a, b, habitats, rng)
 
 
-def lengths_at_age(run: PaperRun, otherwise: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def lengths_at_age(run: PaperNotebook, otherwise: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """The public points with their basis, if the run has their files."""
     files = {"captive": "captive_means.csv", "wild": "wild_skeletochronology.csv"}
     found = {habitat: path for habitat, file in files.items() if (path := run.outside(file))}

@@ -16,6 +16,8 @@ from turtle_demography.growth import (
 )
 from turtle_demography.growth.plots.at_age import YEARS_CM, range_of_animals
 
+__all__ = ["ages_at_lengths", "fixed_curve", "sobol", "varying_habitat"]
+
 _SYMBOLS = {"rate": "α", "speed": "β", "transition": "M", "softness": "S", "quality": "h"}
 _SYMBOLS |= {"asymptote": "K0", "start": "x0"}
 
