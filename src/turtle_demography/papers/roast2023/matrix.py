@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import optimize
 
 from turtle_demography import population
+from turtle_demography.displays import Displayed
 from turtle_demography.papers.roast2023.bycatch import HABITATS
 from turtle_demography.population import EigenAnalysis, Population
 from turtle_demography.scoring import Published
@@ -17,8 +18,8 @@ EGGS = ["eggs_small", "eggs_medium", "eggs_large"]
 _ANCHORS = ["lambda", "value_highest", "potential_small_longline_oceanic"]
 
 
-@dataclass(frozen=True, eq=False)
-class Calibration:
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Displayed):
     """The population, and the three that result when one anchor is moved by its rounding."""
 
     life: Population
@@ -30,6 +31,15 @@ class Calibration:
         rounding = sum((results(each, *arguments) - value).abs() for each in self.nudged)
         table = pd.DataFrame({"value": value, "rounding": rounding})
         return table if any(table.index.names) else table.rename_axis("quantity")
+
+    def _what_it_is(self) -> str:
+        return (
+            "This is Boa Vista's population, with its clutch sizes solved from three printed "
+            "results. `life` holds all its rates."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.with_rounding(lambda life: pd.Series(life.values)[[*EGGS, "hatching_success"]])
 
 
 def calibrate(

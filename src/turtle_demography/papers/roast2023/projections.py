@@ -15,20 +15,20 @@ from turtle_demography.population import EigenAnalysis, Population, Projection, 
 from turtle_demography.population.reading.fisheries import read_nests, read_productivity
 from turtle_demography.population.scenarios import Projector
 from turtle_demography.population.summaries import quantities, table_of
-from turtle_demography.report import PaperRun
-from turtle_demography.report.population_files import read_series
+from turtle_demography.report.papers import PaperNotebook
 from turtle_demography.scoring import Published
 
 Projections = Mapping[str, Projection]
 
 
 def productivity_series(
-    run: PaperRun, productivity_file: str | None, nests_file: str | None
+    run: PaperNotebook, productivity_file: str | None, nests_file: str | None
 ) -> tuple[pd.Series, pd.Series | None, str]:
     """The reader's series and nest counts, or a simulated series; and the basis of what follows."""
-    series = read_series(run, read_productivity, productivity_file)
-    if series is not None:
-        nests = read_series(run, read_nests, nests_file)
+    if productivity_file:
+        options = run.read_options.for_side_file()
+        series = read_productivity(run.input(productivity_file), options=options)
+        nests = read_nests(run.input(nests_file), options=options) if nests_file else None
         return series, nests, "assumed: the variation and the start, with your productivity"
     if nests_file:
         warn("The nest counts were not used: beside a simulated series they would mean nothing.")
@@ -156,7 +156,8 @@ def estimates(
 
 
 def _fixed(life: Population, name: str, years: int) -> Any:
-    exact: dict[str, Any] = {"runs": 1, "years": years, "uncertainty": False, "yearly": False}
-    return population.project(life, np.random.default_rng(0), life.scenarios[name], **exact).adults[
-        0
-    ]
+    rng, scenario = np.random.default_rng(0), life.scenarios[name]
+    projection = population.project(
+        life, rng, scenario, runs=1, years=years, uncertainty=False, yearly=False
+    )
+    return projection.adults[0]
