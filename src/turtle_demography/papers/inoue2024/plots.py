@@ -92,8 +92,29 @@ def appendix(
     for number, (equation, fit, sigma) in enumerate(posteriors, start=1):
         labels = lengths.LABELS | {"sigma": sigma}
         chains = {label: fit.draws[name] for name, label in labels.items() if name in fit.draws}
-        yield f"figure_a{number}", traces(chains), f"Traces of {equation}."
-        yield f"figure_a{number + 3}", densities(chains), f"Posterior densities of {equation}."
-    yield "figure_a7", lengths.growth_marks(humeri, existing), "Regression of mark widths."
-    yield "figure_a8", lengths.carapace_lengths(humeri, existing), "Regression of lengths."
-    yield "figure_a9", lengths.length_distribution(classes, existing), "Regression of counts."
+        yield (
+            f"figure_a{number}",
+            traces(chains),
+            f"The draws of each parameter of {equation} are traced, chain by chain.",
+        )
+        yield (
+            f"figure_a{number + 3}",
+            densities(chains),
+            f"Each panel is the posterior density of one parameter of {equation}.",
+        )
+    yield (
+        "figure_a7",
+        lengths.growth_marks(humeri, existing),
+        "The existing method regresses the widths of growth marks (points) on the radius (line).",
+    )
+    yield (
+        "figure_a8",
+        lengths.carapace_lengths(humeri, existing),
+        "The existing method regresses carapace lengths (points) on the humerus's radius (line).",
+    )
+    yield (
+        "figure_a9",
+        lengths.length_distribution(classes, existing),
+        "The existing method regresses the log catch on age from the peak on. Its line is drawn "
+        "here against length, over the catch (bars).",
+    )

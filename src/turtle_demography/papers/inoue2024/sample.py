@@ -10,13 +10,15 @@ from turtle_demography.errors import warn
 from turtle_demography.length_survival import Humeri, LengthClasses, LifeHistory
 from turtle_demography.length_survival.reading import read_humeri, read_length_classes
 from turtle_demography.readers import ReadOptions
-from turtle_demography.report import PaperRun
+from turtle_demography.report.papers import PaperNotebook
 from turtle_demography.scoring import Published
 
 SIMULATED = "simulated: individual turtles with a known survival"
 
 
-def released_or_stand_in(run: PaperRun, class_width: float | None) -> tuple[LengthClasses, Humeri]:
+def released_or_stand_in(
+    run: PaperNotebook, class_width: float | None
+) -> tuple[LengthClasses, Humeri]:
     """This settles the basis of the whole run."""
     lengths, marks, bodies = (run.outside(f"Sample_{name}.csv") for name in ("SCL", "WR", "SR"))
     if lengths and marks and bodies:

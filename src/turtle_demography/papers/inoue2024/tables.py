@@ -111,10 +111,14 @@ def rate_spreads(**fits: Fit) -> pd.DataFrame:
     return summarise({name: fit.draws["rate_spread"] for name, fit in fits.items()})
 
 
+def least_quoted(quoted: pd.DataFrame, region: str) -> pd.Series:
+    """The least `estimate`, `lower` and `upper` that the paper quotes for a region."""
+    return quoted.loc[quoted.region.str.startswith(region), ["estimate", "lower", "upper"]].min()
+
+
 def regions(quoted: pd.DataFrame, *names: str) -> list[pd.Series]:
-    """The least `estimate`, `lower` and `upper` that the paper quotes for each region."""
-    ends = quoted[["estimate", "lower", "upper"]]
-    return [ends[quoted.region.str.startswith(name)].min() for name in names]
+    """`least_quoted` for each region."""
+    return [least_quoted(quoted, name) for name in names]
 
 
 def near_published(published: Published, check: str, row: pd.Series) -> bool:
