@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography import population
+from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import hdi
 from turtle_demography.population import Population
 from turtle_demography.population.reading.life_cycles import read_population
 from turtle_demography.population.summaries import table_of
-from turtle_demography.report import PaperRun, Results, open_results
+from turtle_demography.report.papers import PaperNotebook
+from turtle_demography.results.folder import Results, open_results
 from turtle_demography.scoring import Published
 
 _STAGES = ["hatchling", "oceanic juvenile", "neritic juvenile", "mixed ages", "adult"]
@@ -22,7 +24,7 @@ _COLUMNS = ["stage", "label", "kind", "origin", "estimate", "lower", "upper", "n
 Sources = Mapping[str, Mapping[str, Any]]
 
 
-def earlier_results(run: PaperRun, names: list[str]) -> dict[str, Results]:
+def earlier_results(run: PaperNotebook, names: list[str]) -> dict[str, Results]:
     """The papers' own analyses in the output folder. A note says how to make any other."""
     earlier = {}
     for name in names:
@@ -41,7 +43,7 @@ def earlier_results(run: PaperRun, names: list[str]) -> dict[str, Results]:
     return earlier
 
 
-def published_survival(run: PaperRun) -> pd.DataFrame:
+def published_survival(run: PaperNotebook) -> pd.DataFrame:
     table = run.printed("published_survival.csv").astype({"kind": str})
     for index, row in table.dropna(subset="id").iterrows():
         printed = Published(run.bundled("published.csv", row.notebook)).matching(row.id)
@@ -92,11 +94,11 @@ def by_stage(*tables: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values("stage", key=lambda stage: stage.map(_STAGES.index), kind="stable")
 
 
-@dataclass(frozen=True, eq=False)
-class BoaVista:
+@dataclass(frozen=True, eq=False, repr=False)
+class BoaVista(Displayed):
     """Makes Boa Vista's population with some rates borrowed, and `errors` assumed for the rest."""
 
-    run: PaperRun
+    run: PaperNotebook
     earlier: Mapping[str, Results]
     errors: Mapping[str, float]
     duration_cv: float
@@ -128,6 +130,16 @@ class BoaVista:
         """As `borrowing`, but None unless every fit is there."""
         return self.borrowing(borrowed, **options) if self.lent(borrowed) == borrowed else None
 
+    def _what_it_is(self) -> str:
+        lenders = ", ".join(self.earlier) or "no earlier run"
+        return (
+            f"This makes Boa Vista's population with rates borrowed from {lenders}. Errors are "
+            f"assumed for its own rates, and one of {self.duration_cv:.0%} for each duration."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return pd.Series(self.errors).rename_axis("rate").to_frame("assumed_sd")
+
     def _gains_of_table_3(self, life: Population) -> dict[str, float]:
         table = Published(self.run.bundled("published.csv", "roast2023"))
         return {
@@ -137,7 +149,9 @@ class BoaVista:
         }
 
 
-def borrowing(variants: Mapping[str, Population | None], runs: int, run: PaperRun) -> pd.DataFrame:
+def borrowing(
+    variants: Mapping[str, Population | None], runs: int, run: PaperNotebook
+) -> pd.DataFrame:
     """Lambda for each choice of rates."""
     rows = {}
     for title, life in variants.items():
