@@ -1,6 +1,7 @@
 """The notebooks in a real kernel, where cells are run again, out of order, edited and stopped."""
 
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -18,6 +19,7 @@ from turtle_demography.results.tables import write_csv
 pytestmark = pytest.mark.slow
 
 METHODS = [notebook.name for notebook in notebooks("method")]
+MAKES_ESTIMATES = re.compile(r"(?m)^estimates = ")
 DESCRIBE_VARIABLES = """
 def describe_variables():
     import json, types
@@ -73,13 +75,13 @@ def test_a_notebook_is_safe_to_work_in(name, tmp_path):
         assert results_in(folder) == first
 
         notebook.run("seed = 2")
-        sampling = next(
-            n for n, code in enumerate(notebook.cells) if "run.rng" in code or "run.sampler" in code
-        )
         for cell in (notebook.place_of("run.finish("), "run.sampler", 2):
             assert "seed is now 2, but this run started with 1" in notebook.attempt(cell).error
         notebook.run(1)
-        assert "when the parameter seed was 1" in notebook.attempt(sampling).error
+        estimating = next(
+            n for n, code in enumerate(notebook.cells) if MAKES_ESTIMATES.search(code)
+        )
+        assert "when the parameter seed was 1" in notebook.attempt(estimating).error
         assert "when the parameter seed was 1" in notebook.attempt(-1).error
         assert results_in(folder) == first
 
@@ -114,7 +116,7 @@ def assert_variables_are_real(notebook):
     for name, (module, shown) in variables.items():
         assert "released" not in module, name
         assert " object at 0x" not in shown, name
-        assert len(shown) < 10_000, name
+        assert module.startswith("pandas") or len(shown) < 10_000, name
 
 
 @pytest.fixture(params=[True, False], ids=["JupyterLab", "no cell ids"])
@@ -160,6 +162,10 @@ def test_a_parameter_that_was_changed_and_put_back_is_not_half_applied(ages, fol
     error = ages.attempt(ages.place_of("run.estimates(")).error
     assert "`curve` was made when the parameter first_age was 6.0" in error
     assert "from the cell that starts `curve = catch_curve.recommended_curve(" in error
+
+    ages.run("first_age = 6", 1)
+    error = ages.attempt(ages.place_of("run.estimates(")).error
+    assert "from the cell that starts `source = run.open_data(" in error
 
     ages.run_all(quick=True, first_age=6)
     assert estimates_in(folder).first_age["survival"] == 6

@@ -43,9 +43,7 @@ def trees(notebook):
 
 @each(PAPERS + METHODS)
 def test_the_parameters_stand_in_groups_under_headings(notebook):
-    _, *groups = "".join(code_cells(notebook)[0]["source"]).split("
-
-")
+    _, *groups = "".join(code_cells(notebook)[0]["source"]).split("\n\n")
     assert len(groups) > 1
     assert all(group.startswith("# ") for group in groups[1:])
 

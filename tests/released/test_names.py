@@ -129,14 +129,15 @@ def test_a_released_stress_method_still_names_its_module():
         assert module is stress.WORLDS_BY_METHOD[method]
 
 
+@pytest.mark.slow
 def test_a_name_that_no_release_had_is_public_only_if_the_docs_use_it(python_of, second_release):
-    def public(description):
-        return {each.partition(":")[2] for each in json.loads(description)["in_all"]}
+    def names(description, kind):
+        return {each.partition(":")[2] for each in json.loads(description)[kind]}
 
     today = subprocess.check_output([sys.executable, "-P", SURFACE])
     root = Path(__file__).parents[2]
     pages = [*root.glob("docs/*.md"), *root.glob("notebooks/*.ipynb")]
     words = set(re.findall(r"\w+", " ".join(page.read_text(encoding="utf-8") for page in pages)))
-    added = public(today) - public(python_of(second_release, SURFACE))
+    added = names(today, "in_all") - names(python_of(second_release, SURFACE), "names")
     assert "start_method" in added
     assert added - words == set()

@@ -28,7 +28,7 @@ def time_at_large(histories: pd.DataFrame) -> str:
 
 def chosen_curve(curves: GrowthFits) -> str:
     chosen, best = curves.chosen, curves.selection.iloc[0]
-    sentence = f"Of the {len(curves.fits)} fitted, the {_name(chosen.model.name)} curve was chosen."
+    sentence = f"The {_name(chosen.model.name)} curve was chosen, from {len(curves.fits)} fitted."
     if chosen is curves.best_by_aic or best.model == chosen.model.name:
         return sentence
     return (
@@ -63,6 +63,14 @@ def prior_sensitivity(table: pd.DataFrame) -> str:
         f"Priors twice as wide move the estimates by at most {shift:.1f} standard errors, so "
         f"{verdict}."
     )
+
+
+def selection(curves: GrowthFits) -> str:
+    table = curves.selection
+    sentence = f"The {_name(table.model.iloc[0])} curve has the lowest AIC."
+    if rivals := int((table.delta.iloc[1:] < 2).sum()):
+        return f"{sentence} The data cannot tell it from the next {rivals}, within 2 units."
+    return sentence
 
 
 def levels(table: pd.DataFrame) -> str:

@@ -1,5 +1,6 @@
 """What the outputs of the notebook mean, in words that follow the numbers."""
 
+import numpy as np
 import pandas as pd
 
 from turtle_demography.inference.selection import p_value_text
@@ -7,7 +8,7 @@ from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
 from turtle_demography.mark_recapture.bootstrap import Bootstrap
 from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.predictive import Predicted
+from turtle_demography.mark_recapture.predictive import Predicted, statistics
 
 _SMALL_P = 0.05
 
@@ -26,15 +27,30 @@ def models_fitted(analysis: Analysis) -> str:
     return f"{len(analysis.fits)} models were fitted. They are compared under Alternatives."
 
 
+def waits(histories: Histories) -> str | None:
+    at_once = statistics(histories)["Recaptures at the very next occasion"]
+    if np.isnan(at_once):
+        return None
+    return (
+        f"{at_once:.0%} of recaptures came at the very next occasion. The others are of animals "
+        "that were alive in between, but were missed or away."
+    )
+
+
 def fit_tests(analysis: Analysis) -> str:
     tests = analysis.tests.dropna(subset="p_value")
     if tests.empty:
         return "The histories are too few or too short for any of these tests."
     if not len(failed := tests.index[tests.p_value < _SMALL_P]):
         return "No test shows that an animal's next capture depends on its past."
-    sentence = f"By {listed(failed)}, an animal's next capture depends on its past (P < 0.05)."
+    if (least := tests.p_value.min()) > _SMALL_P / len(tests):
+        return (
+            f"The smallest P is that of test {tests.p_value.idxmin()} ({p_value_text(least)}). "
+            f"Among {len(tests)} tests, that could be chance."
+        )
+    sentence = f"An animal's next capture depends on its past (P < 0.05 in {listed(failed)})."
     if len(left := failed.intersection(analysis.unexplained.index)):
-        return f"{sentence} No model allows for {listed(left)}."
+        return f"{sentence} No model allows for what {listed(left)} found."
     if analysis.histories.states:
         return f"{sentence} That is expected where states differ, since the tests pool them."
     return f"{sentence} Some of the models allow for that."
@@ -86,6 +102,6 @@ def survival_by_model(analysis: Analysis) -> str | None:
 
 def levels(table: pd.DataFrame) -> str:
     if (table.delta.iloc[1:] < 2).any():
-        close = listed(f"'{name.lower()}'" for name in table.index[table.delta < 2])
-        return f"The data cannot choose among {close}, which are within 2 by QAICc."
+        close = " and ".join(f"'{name.lower()}'" for name in table.index[table.delta < 2])
+        return f"The data cannot choose between {close}, which are within 2 by QAICc."
     return f"The data favour '{table.index[0].lower()}', by {table.delta.iloc[1]:.1f} in QAICc."

@@ -30,7 +30,7 @@ def outcomes(table: pd.DataFrame, years: int) -> str:
 
 def elasticities(table: pd.DataFrame) -> str:
     return (
-        f"Lambda answers most to {table.index[0]}: 1% more of it changes lambda by "
+        f"The rate with the largest effect is {table.index[0]}: 1% more of it changes lambda by "
         f"{table.estimate.iloc[0]:+.2f}%."
     )
 

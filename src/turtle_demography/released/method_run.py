@@ -53,19 +53,19 @@ class MethodRun(AsReleased, MethodNotebook):
 
     def save_table(self, name: str, frame: Any, basis: str | None = None) -> None:
         save = super().save_table
-        self._for_each(lambda one: save(name, one, basis), frame, is_shown=False)
+        self._for_each(lambda one: save(name, one, basis), frame)
 
     def save_text(self, file: str, text: Any) -> None:
         save = super().save_text
-        self._for_each(lambda one: save(file, one), text, is_shown=False)
+        self._for_each(lambda one: save(file, one), text)
 
     def figure(self, name: str, figure: Any, caption: str, basis: str | None = None) -> None:
         show = super().figure
-        self._for_each(lambda one: show(name, one, caption, basis), figure, is_shown=False)
+        self._for_each(lambda one: show(name, one, caption, basis), figure)
 
     def save_figure(self, name: str, figure: Any, caption: str, basis: str | None = None) -> None:
         save = super().save_figure
-        self._for_each(lambda one: save(name, one, caption, basis), figure, is_shown=False)
+        self._for_each(lambda one: save(name, one, caption, basis), figure)
 
     def fit(self, name: str, fit: Any, basis: str | None = None) -> Any:
         check = super().fit
@@ -78,7 +78,7 @@ class MethodRun(AsReleased, MethodNotebook):
                 self.fit(name, Levels({level: fit}), basis)
 
     def answer(self, answer: Any) -> None:
-        self._for_each(super().answer, answer, is_shown=False)
+        self._for_each(super().answer, answer)
 
     def estimates(self, frame: Any, caption: str, compare: Sequence[str] = ()) -> None:
         show = super().estimates
@@ -97,17 +97,16 @@ class MethodRun(AsReleased, MethodNotebook):
         sentences = [f"{level}: {text}" if level else text for level, text in present(headline)]
         super().finish(" ".join(sentences))
 
-    def _for_each(self, record: Callable[[Any], object], value: Any, is_shown: bool = True) -> None:
-        """`is_shown` is whether the level needs a heading, as its output does not name it."""
+    def _for_each(self, record: Callable[[Any], object], value: Any) -> None:
         loop = self._cells.loop
         for level, one in present(value):
-            if level and is_shown:
-                display.show_heading(f"{self.read_options.by}: {level}")
+            display.set_heading(f"{self.read_options.by}: {level}" if level else "")
             loop.current = level
             try:
                 record(one)
             finally:
                 loop.current = WHOLE_FILE
+                display.set_heading("")
 
     def _check_is_complete(self) -> None:
         """Such a notebook could finish with no estimates."""

@@ -31,6 +31,9 @@ class AsReleased(NotebookRun):
         self._sources.clear()
         return Path(path).expanduser()
 
+    def _folder(self) -> Path:
+        return self.output_dir / self.name
+
     def _check(self) -> None:
         pass
 

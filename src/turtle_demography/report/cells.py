@@ -131,10 +131,11 @@ class Cells:
 
     def _refuse_if_outdated(self, what: str, step: Step) -> None:
         for name, value in sorted(step.settings - self.settings):
+            outdated = (one for one in self.steps.behind(step) if one.settings - self.settings)
             raise OutOfOrder(
                 f"{what} was made when the parameter {name} was {value}, and it is now "
-                f"{dict(self.settings)[name]}. Run the notebook again from {step}. If that cell "
-                "is gone, restart the kernel and run all cells."
+                f"{dict(self.settings)[name]}. Run the notebook again from {next(outdated, step)}. "
+                "If that cell is gone, restart the kernel and run all cells."
             )
 
 

@@ -16,6 +16,7 @@ from turtle_demography.results.tables import to_html
 _CALLOUT = "border-left:4px solid {colour};padding:.4em .8em;margin:.5em 0;background:{colour}18"
 _COLOURS = {"Answer": "#009e73", "Finding": "#0072b2", "Note": "#e69f00", "Failed check": "#d55e00"}
 _HIDDEN = ContextVar("hidden", default=False)
+_HEADING = ContextVar("heading", default="")
 
 
 @contextmanager
@@ -34,12 +35,14 @@ def is_hidden() -> bool:
 
 def show_value(value: Any, **options: Any) -> None:
     if not is_hidden():
+        show_heading()
         display(value, **options)
 
 
 class ProgressBar:
     def __init__(self, label: str) -> None:
         self._label = html.escape(label.capitalize())
+        show_heading()
         self._handle = display({"text/plain": ""}, raw=True, display_id=True)
 
     def update(self, share: float) -> None:
@@ -70,9 +73,16 @@ def show_aside(text: str) -> None:
     show_html(f'<p class="caption">{html.escape(text)}</p>', text)
 
 
-def show_heading(text: str) -> None:
-    style = "border-bottom:1px solid #8888;margin-top:.8em"
-    show_html(f'<p style="{style}"><b>{html.escape(text)}</b></p>', text)
+def set_heading(text: str) -> None:
+    """It goes above the next output, so that a level with nothing to show gets none."""
+    _HEADING.set(text)
+
+
+def show_heading() -> None:
+    if text := _HEADING.get():
+        _HEADING.set("")
+        style = "border-bottom:1px solid #8888;margin-top:.8em"
+        show_html(f'<p style="{style}"><b>{html.escape(text)}</b></p>', text)
 
 
 def callout(kind: str, text: str, title: str = "") -> str:

@@ -64,7 +64,9 @@ class LevelLoop:
         self.current = self._waiting.pop(0) if self._waiting else ""
         if self.current:
             self._put_in_place(self.current)
-            display.show_heading(f"{self.column}: {self.current}")
+            display.set_heading(f"{self.column}: {self.current}")
+            if "run" not in self._cell.uses or "print" in self._cell.uses:
+                display.show_heading()  # its output may not go through the run
             return True
         if len(self._refusals) == len(self._tried):
             level, refusal = next(iter(self._refusals.items()))
@@ -80,6 +82,7 @@ class LevelLoop:
 
     def __exit__(self, kind: object, problem: BaseException | None, traceback: object) -> bool:
         """Keep what the level made. A level whose data are refused does not stop the others."""
+        display.set_heading("")
         for name in self._cell.makes:
             self._variables[name].pop(self.current, None)
             if name in self._namespace:

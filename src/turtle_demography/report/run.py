@@ -66,11 +66,10 @@ class NotebookRun:
     ) -> None:
         self.name = name
         self._namespace, self._notebook, self._own_data = namespace, notebook, own_data
-        # Two copies of a notebook that are open in one folder each get their own results.
-        self._folder_name = notebook.name if _copy_in_jupyter(notebook) == notebook else name
         self._cells = Cells(self, namespace, self._settings_now)
         self._sources: dict[tuple[Path, int, int], Source] = {}
         self._files_written: set[str] = set()
+        self._last_program = -1, ""
         self._start()
 
     @classmethod
@@ -89,8 +88,7 @@ class NotebookRun:
     def __repr__(self) -> str:
         changed = self._changed_parameters()
         settings = f"with your {', '.join(changed)}" if changed else "with its default settings"
-        folder = self.output_dir / self._folder_name
-        return f"The run of {self.name}, {settings}. When it finishes, it writes {folder}."
+        return f"The run of {self.name}, {settings}. When it finishes, it writes {self._folder()}."
 
     @property
     def sampler(self) -> Sampler:
@@ -146,7 +144,10 @@ class NotebookRun:
 
     def program(self, name: str) -> None:
         """Show a Stan program."""
-        display.show_program(name)
+        shown = self._cells.steps.current.number, name
+        if not (self._cells.loop.current and shown == self._last_program):  # once for all levels
+            display.show_program(name)
+        self._last_program = shown
 
     def table(
         self,
@@ -217,6 +218,11 @@ class NotebookRun:
         with watching(advance):
             yield
         bar.remove()
+
+    def _folder(self) -> Path:
+        """Two copies of a notebook that are open side by side each get their own results."""
+        is_named_copy = _copy_in_jupyter(self._notebook) is not None
+        return self.output_dir / (self._notebook.name if is_named_copy else self.name)
 
     def _is_called(self, name: str) -> bool:
         return name == self.name
@@ -366,15 +372,13 @@ class NotebookRun:
 
         if folder := saving.runners_folder():
             return fill(folder)
-        target, failed = (
-            self.output_dir / self._folder_name,
-            list(self._cells.steps.failed.values()),
-        )
-        kept = saving.replace_results(target, fill, self._files_written, failed)
+        failed = list(self._cells.steps.failed.values())
+        kept = saving.replace_results(self._folder(), fill, self._files_written, failed)
         for path in kept:
             display.show_callout(
                 "Note", f"A file that this run did not write was kept as {path.name}."
             )
+        display.show_aside(f"The results were written to {self._folder()}.")
         return None
 
 

@@ -1,5 +1,6 @@
 """What each cell has recorded. Running a cell again replaces its own outputs, and no others."""
 
+import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -50,7 +51,9 @@ class Step:
 
     def __str__(self) -> str:
         lines = [line for line in self.code.splitlines() if line.strip()[:1] not in ("", "#")]
-        return f"the cell that starts `{lines[0].strip()[:60] if lines else ''}`"
+        return (
+            f"the cell that starts `{textwrap.shorten(''.join(lines[:1]), 70, placeholder=' …')}`"
+        )
 
     @property
     def version(self) -> int:
@@ -102,6 +105,11 @@ class Steps:
                 if output.key not in found or found[output.key][0].number <= step.number:
                     found[output.key] = step, output
         return iter(found.values())
+
+    def behind(self, step: Step) -> list[Step]:
+        """The cells whose variables went into a step, as they last ran, in order."""
+        cells = {cell for cell, _ in step.sources}
+        return [other for other in self._kept if other.cell in cells]
 
     def changed_since_used(self) -> list[Step]:
         """The cells that have changed since their variables went into another cell's results."""

@@ -13,7 +13,6 @@ import pandas as pd
 
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d+)?", re.IGNORECASE)
-_FOR_SCORING = re.compile(r"mcse|rounding(_|$)")
 _SAME_SCALE_AS_SE = ("estimate", "se", "lower", "upper")
 
 
@@ -77,7 +76,7 @@ def to_html(
 ) -> str:
     """An escaped table. An estimate gets the digits that the `se` in its row supports."""
     frame = flat(frame)
-    shown = frame.drop(columns=[c for c in frame.columns if _FOR_SCORING.match(str(c))])
+    shown = frame.drop(columns=_for_scoring(frame))
     aligned = {
         name: "right" if pd.api.types.is_numeric_dtype(shown[name]) else "left" for name in shown
     }
@@ -97,3 +96,9 @@ def to_html(
         f'<p class="caption">{html.escape(caption)}</p><div class="scrolls"><table>'
         f"<thead><tr>{lines[0]}</tr></thead><tbody>{body}</tbody></table></div>"
     )
+
+
+def _for_scoring(frame: pd.DataFrame) -> list[Any]:
+    """The columns of Monte Carlo errors, and of the effect of rounding on another column."""
+    of_rounding = {"rounding", *(f"rounding_{name}" for name in frame.columns)}
+    return [name for name in frame.columns if str(name).startswith("mcse") or name in of_rounding]

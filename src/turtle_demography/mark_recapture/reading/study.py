@@ -33,8 +33,9 @@ class Study:
     empty_is_surveyed: bool = False
 
     @classmethod
-    def from_parameters(cls, given: Mapping[str, Any]) -> "Study":
-        """From a notebook's parameters, where None leaves a field as it is."""
+    def from_parameters(cls, given: Mapping[str, Any] | None = None, **named: Any) -> "Study":
+        """From a notebook's parameters, as a mapping or by name. None leaves a field as it is."""
+        given = {**(given or {}), **named}
 
         def chosen(kind: Any) -> dict[str, Any]:
             return {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
