@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from turtle_demography.displays import counted
 from turtle_demography.growth.choice import GrowthFits
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.growth.posterior import standardised_residuals
@@ -47,7 +48,7 @@ def annual_growth(remeasured: RemeasuredGrowth) -> str:
 
 def ages_at_lengths(table: pd.DataFrame) -> str:
     if (table.never_reached > 0.025).any():
-        return "Where an age is inf, that share of the possible curves never reaches the length."
+        return "Some of the possible curves never reach a length. Its age is then given as inf."
     return "These are ages of the mean curve. Single animals reach each length earlier or later."
 
 
@@ -69,7 +70,9 @@ def selection(curves: GrowthFits) -> str:
     table = curves.selection
     sentence = f"The {_name(table.model.iloc[0])} curve has the lowest AIC."
     if rivals := int((table.delta.iloc[1:] < 2).sum()):
-        return f"{sentence} The data cannot tell it from the next {rivals}, within 2 units."
+        return (
+            f"{sentence} It is within 2 units of {counted(rivals, 'other curve')}, which is a tie."
+        )
     return sentence
 
 

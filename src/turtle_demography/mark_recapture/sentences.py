@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from turtle_demography.displays import counted
 from turtle_demography.inference.selection import p_value_text
 from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
@@ -85,7 +86,9 @@ def selection(analysis: Analysis) -> str:
     table = analysis.selection
     sentence = f"The best model is {table.model.iloc[0]}, with weight {table.weight.iloc[0]:.2f}."
     if rivals := int((table.delta.iloc[1:] < 2).sum()):
-        return f"{sentence} The data cannot tell it from the next {rivals}, within 2 of its QAICc."
+        return (
+            f"{sentence} It is within 2 QAICc of {counted(rivals, 'other model')}, which is a tie."
+        )
     return sentence
 
 

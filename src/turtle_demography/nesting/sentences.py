@@ -15,7 +15,7 @@ def sightings(patrols: Patrols) -> str:
         return "No female was seen at two clutches of a season, so no gap shows a missed one."
     return (
         f"Of the {len(gaps):,} gaps between one female's clutches, {(gaps > 1).mean():.0%} are two "
-        "or more intervals long. These hold clutches that the patrols missed."
+        "or more intervals long. These hold clutches that were missed, or laid elsewhere."
     )
 
 
@@ -35,7 +35,7 @@ def checks(found: Sequence[Check]) -> str:
     p_value = min(check.p_value for check in found)
     if p_value < 0.01:
         return f"At least one check fails ({p_value_text(p_value)}), and a note says which."
-    return f"No check shows a clear misfit; the nearest to one has {p_value_text(p_value)}."
+    return f"No check fails at P < 0.01. The nearest to failing has {p_value_text(p_value)}."
 
 
 def naive(table: pd.DataFrame) -> str:

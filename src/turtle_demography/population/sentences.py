@@ -80,6 +80,8 @@ def worth_measuring(table: pd.DataFrame) -> str:
 
 def variation(table: pd.DataFrame) -> str:
     spread = table.se.fillna(0)
+    if spread.max() < 1e-9:
+        return "No rate is uncertain or varies by year, so every run is the same."
     return (
         f"Among runs, growth has a standard deviation of {spread['Uncertainty only']:.4f} from "
         f"uncertainty, which better data would shrink, and of "
