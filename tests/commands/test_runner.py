@@ -14,7 +14,7 @@ from terminal import COMMAND, environment, snapshot, succeeds, turtles
 from turtle_demography import InputError
 from turtle_demography.catalogue import find_notebook, notebooks
 from turtle_demography.catalogue.parameters import checked
-from turtle_demography.readers.parameter_files import read_parameter_file
+from turtle_demography.readers.documents import read_parameter_file
 from turtle_demography.report import open_results
 from turtle_demography.results.staging import Staging
 from turtle_demography.runner import run_notebooks

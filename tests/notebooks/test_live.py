@@ -12,7 +12,7 @@ from terminal import snapshot
 from turtle_demography import methods
 from turtle_demography.catalogue import find_notebook, notebooks
 from turtle_demography.cli import main
-from turtle_demography.readers.parameter_files import read_parameter_file
+from turtle_demography.readers.documents import read_parameter_file
 from turtle_demography.report import open_results
 from turtle_demography.results.tables import write_csv
 
@@ -218,6 +218,7 @@ def test_results_say_so_if_an_edit_has_not_reached_them(tmp_path, folder):
 
         data = tmp_path / "simulated_ages.csv"
         data.write_text(data.read_text() + "60,1\n")
+        assert "simulated_ages.csv has changed since it was opened" in notebook.attempt(3).error
         assert "before a change to the cell that starts `source = " in notebook.run(2, -1)
         assert "before a change" not in notebook.run_from(2)
         assert open_results(folder).table("ages").age.max() == 60

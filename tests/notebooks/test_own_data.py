@@ -195,3 +195,9 @@ def test_a_notebook_as_a_plain_script_runs_but_says_that_it_cannot_do_by(cases, 
     assert as_script("keep = 'site=South'").returncode == 0
     found = estimates(tmp_path / "results" / "catch_curve").estimate
     assert found["Z_regression"] == pytest.approx(0.60260, abs=1e-5)
+
+
+def test_a_table_that_a_later_cell_replaces_leaves_its_own_cells_notes(tmp_path):
+    lengths = DATA / "examples/length_survival/simulated_lengths.csv"
+    given = ["-p", "data_file", lengths, "-p", "borrow_growth", "true", "--quick"]
+    assert "Growth is borrowed" in succeeds("run", "inoue2024", *given, "--out", tmp_path).stdout

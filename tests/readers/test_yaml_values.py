@@ -11,7 +11,7 @@ from turtle_demography.catalogue import find_notebook
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.commands.studying import _design_settings
 from turtle_demography.population.reading.life_cycles import read_population
-from turtle_demography.readers.parameter_files import read_parameter_file
+from turtle_demography.readers.documents import read_parameter_file
 
 STAGES = "stages:\n  young: {survival: 0.5, duration: 3}\n  adult: {survival: 0.9, fecundity: 2}\n"
 

@@ -24,7 +24,7 @@ def reproduce(arguments: Namespace) -> int:
 def run(arguments: Namespace) -> int:
     from_file = {}
     if arguments.file:  # the readers are slow to import
-        from turtle_demography.readers.parameter_files import read_parameter_file
+        from turtle_demography.readers.documents import read_parameter_file
 
         from_file = read_parameter_file(Path(arguments.file))
     outcomes = _execute([arguments.notebook], from_file | dict(arguments.parameter), arguments)

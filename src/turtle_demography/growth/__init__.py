@@ -2,7 +2,6 @@
 
 from turtle_demography.growth.annual import AnnualGrowth, group_summary, lengths_by_group
 from turtle_demography.growth.choice import GrowthFits, fit_curves
-from turtle_demography.growth.combined import all_estimates, recommended_answer, shared_or_separate
 from turtle_demography.growth.curves import (
     DAYS_PER_YEAR,
     Curve,
@@ -38,7 +37,12 @@ from turtle_demography.growth.posterior import (
     standardised_residuals,
     with_other_priors,
 )
-from turtle_demography.growth.recommended import RecommendedCurve
+from turtle_demography.growth.recommended import (
+    RecommendedCurve,
+    all_estimates,
+    recommended_answer,
+    shared_or_separate,
+)
 from turtle_demography.growth.remeasurements import RemeasuredGrowth, fit_remeasurements
 from turtle_demography.growth.sensitivity import growth_sensitivity, sobol_indices
 from turtle_demography.growth.simulation import simulate_lengths_at_age, simulate_pairs

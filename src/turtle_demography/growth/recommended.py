@@ -1,7 +1,9 @@
-"""The one answer from lengths at age."""
+"""The one answer of growth: from lengths at age if there are any, and else from remeasurements."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +12,12 @@ from scipy import special
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import warn
-from turtle_demography.growth.choice import GrowthFits
+from turtle_demography.growth.choice import GrowthFits, shared_or_separate_curves
 from turtle_demography.growth.fitting import GrowthFit
 from turtle_demography.growth.intervals import Quantity, animal_numbers, intervals, widened
 from turtle_demography.growth.models import GrowthModel
-from turtle_demography.inference import Answer, akaike_weights
+from turtle_demography.growth.remeasurements import RemeasuredGrowth, shared_or_separate_fabens
+from turtle_demography.inference import Answer, Sampler, akaike_weights
 
 _NEGLIGIBLE_WEIGHT = 0.01
 # An asymptote is the answer only if the oldest animals have come this near it.
@@ -139,3 +142,28 @@ class RecommendedCurve(Displayed):
 
     def _main_table(self) -> pd.DataFrame:
         return self.estimates
+
+
+def recommended_answer(
+    at_age: RecommendedCurve | None, tagged: RemeasuredGrowth | None
+) -> Answer | None:
+    """That of the ages if there are any, since they fix the whole curve."""
+    source = at_age or tagged
+    return source.answer() if source else None
+
+
+def all_estimates(
+    at_age: RecommendedCurve | None, tagged: RemeasuredGrowth | None, fabens: pd.DataFrame | None
+) -> pd.DataFrame:
+    remeasured = (
+        tagged.estimates.add_prefix("remeasured_" * bool(at_age), axis=0) if tagged else None
+    )
+    parts = [at_age.estimates if at_age else None, remeasured, fabens]
+    return pd.concat([part for part in parts if part is not None]).rename_axis("quantity")
+
+
+def shared_or_separate(levels: Mapping[str, Any], sampler: Sampler) -> pd.DataFrame | None:
+    """One curve for all levels against one each. A level is its fits at age, or its pairs."""
+    if all(isinstance(level, GrowthFits) for level in levels.values()):
+        return shared_or_separate_curves(levels, sampler)
+    return shared_or_separate_fabens(levels)

@@ -70,9 +70,7 @@ def selection(curves: GrowthFits) -> str:
     table = curves.selection
     sentence = f"The {_name(table.model.iloc[0])} curve has the lowest AIC."
     if rivals := int((table.delta.iloc[1:] < 2).sum()):
-        return (
-            f"{sentence} It is within 2 units of {counted(rivals, 'other curve')}, which is a tie."
-        )
+        return f"{sentence} It is within 2 units of {counted(rivals, 'other curve')}: a tie."
     return sentence
 
 

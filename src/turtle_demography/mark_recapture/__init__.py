@@ -7,8 +7,7 @@ from turtle_demography.mark_recapture.design import Design, build_design
 from turtle_demography.mark_recapture.effects import coefficients, covariate_curves
 from turtle_demography.mark_recapture.fit_tests import fit_tests
 from turtle_demography.mark_recapture.fitting import BarkerFit, confounded_directions, fit_barker
-from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.history_strings import parse_histories
+from turtle_demography.mark_recapture.histories import Histories, parse_histories
 from turtle_demography.mark_recapture.m_array import m_array
 from turtle_demography.mark_recapture.notation import Model, parse_model, parse_models
 from turtle_demography.mark_recapture.pooling import shared_or_separate

@@ -14,9 +14,9 @@ from turtle_demography.mark_recapture.histories import (
     MAX_OCCASIONS,
     RESIGHTED,
     Histories,
+    check_states,
     tally,
 )
-from turtle_demography.mark_recapture.history_strings import check_states
 from turtle_demography.mark_recapture.seasons import (
     find_season,
     season_names,

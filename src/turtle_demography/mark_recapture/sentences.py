@@ -86,9 +86,7 @@ def selection(analysis: Analysis) -> str:
     table = analysis.selection
     sentence = f"The best model is {table.model.iloc[0]}, with weight {table.weight.iloc[0]:.2f}."
     if rivals := int((table.delta.iloc[1:] < 2).sum()):
-        return (
-            f"{sentence} It is within 2 QAICc of {counted(rivals, 'other model')}, which is a tie."
-        )
+        return f"{sentence} It is within 2 QAICc of {counted(rivals, 'other model')}: a tie."
     return sentence
 
 

@@ -1,4 +1,4 @@
-"""Versioned YAML files."""
+"""Versioned YAML files: population files, and parameter files."""
 
 import os
 import re
@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml
 
-from turtle_demography.catalogue.yaml_values import Loader
+from turtle_demography.catalogue.yaml_values import Loader, TextLoader
 from turtle_demography.errors import InputError
 from turtle_demography.readers.source import Data, opened
 from turtle_demography.readers.text import read_text
@@ -63,3 +63,18 @@ def _as_meant(match: re.Match[str]) -> str:
     except yaml.YAMLError:
         pass
     return name + "'" + quoted[1:-1].replace("'", "''") + "'"
+
+
+def read_parameter_file(path: Path) -> dict[str, Any]:
+    """Parameters as text, for their types to decide. A path is looked for beside the file first."""
+    values = read_yaml(path, TextLoader)
+    for name, value in values.items():
+        is_input = name.endswith("_file") or name == "data_dir"
+        if (
+            is_input
+            and isinstance(value, str)
+            and value
+            and (found := located(value, path.parent)).exists()
+        ):
+            values[name] = str(found)
+    return values

@@ -2,6 +2,7 @@
 
 import ast
 import linecache
+import textwrap
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -14,7 +15,6 @@ from turtle_demography.report.level_loop import LevelLoop
 from turtle_demography.report.steps import Output, Settings, Step, Steps
 
 _NAME = "_turtles_cells"
-FIRST_CELL = "the cell that imports the package and starts `run`"
 
 
 class Cells:
@@ -111,12 +111,18 @@ class Cells:
         was = dict(self.settings)
         for name, value in sorted(self._settings_now(was) - self.settings):
             raise OutOfOrder(
-                f"The parameter {name} is now {value}, but this run started with {was[name]}. So "
-                f"that every step uses one value, run the notebook again from {FIRST_CELL}."
+                f"The parameter {name} is now {_short(value)}, but this run started with "
+                f"{_short(was[name])}. So that every step uses one value, run the notebook "
+                "again from the cell that imports the package and starts `run`."
             )
         used = self._names.uses & self._makers.keys()
         for name in sorted(used, key=lambda name: self._makers[name].number):
             self._refuse_if_outdated(f"`{name}`", self._makers[name])
+
+    def variables_used(self) -> list[tuple[Any, Step]]:
+        """The value of each variable that this cell takes from another, and that other cell."""
+        names = self._names.uses & self._makers.keys()
+        return [(self._namespace.get(name), self._makers[name]) for name in names]
 
     def check_results(self) -> None:
         """Stop if any result is from before a parameter changed. Warn if from before an edit."""
@@ -133,10 +139,14 @@ class Cells:
         for name, value in sorted(step.settings - self.settings):
             outdated = (one for one in self.steps.behind(step) if one.settings - self.settings)
             raise OutOfOrder(
-                f"{what} was made when the parameter {name} was {value}, and it is now "
-                f"{dict(self.settings)[name]}. Run the notebook again from {next(outdated, step)}. "
-                "If that cell is gone, restart the kernel and run all cells."
+                f"{what} was made when the parameter {name} was {_short(value)}, and it is now "
+                f"{_short(dict(self.settings)[name])}. Run the notebook again from "
+                f"{next(outdated, step)}. If that cell is gone, restart the kernel."
             )
+
+
+def _short(value: str) -> str:
+    return textwrap.shorten(value, 200, placeholder=" …")
 
 
 class _KernelHooks:

@@ -205,6 +205,8 @@ class MethodNotebook(NotebookRun):
         results: dict[tuple[str, str], Output] = {}
         for output in outputs:
             if output.level and output.kind == "table":
+                if ("table", output.name) in results:
+                    continue
                 alike = [one for one in outputs if one.key[:2] == output.key[:2] and one.level]
                 stacked = pd.concat({one.level: flat(one.value) for one in alike}, names=["level"])
                 output = replace(output, value=stacked.droplevel(1))

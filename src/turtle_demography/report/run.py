@@ -31,6 +31,8 @@ from turtle_demography.report.steps import Output, Settings
 from turtle_demography.resources import DATA
 from turtle_demography.results import tables
 
+_Version = tuple[Path, int, int]  # a file, when it was last saved, and its size
+
 _QUICK_ITERATIONS = 150
 _MOST_DRAWS_FACTOR = 8
 _show_other_warning = warnings.showwarning
@@ -67,7 +69,7 @@ class NotebookRun:
         self.name = name
         self._namespace, self._notebook, self._own_data = namespace, notebook, own_data
         self._cells = Cells(self, namespace, self._settings_now)
-        self._sources: dict[tuple[Path, int, int], Source] = {}
+        self._sources: dict[_Version, Source] = {}
         self._files_written: set[str] = set()
         self._last_program = -1, ""
         self._start()
@@ -125,9 +127,8 @@ class NotebookRun:
         source = opened(path)
         label = str(source)
         if file := source.path:
-            with suppress(OSError):  # its reader says what is wrong
-                # The levels of `by` share one reading of a file, until the file is saved again.
-                version = file, file.stat().st_mtime_ns, file.stat().st_size
+            # The levels of `by` share one reading of a file, until the file is saved again.
+            if version := _version(file):
                 source = self._sources.setdefault(version, source)
             if file.is_relative_to(DATA):
                 label = file.relative_to(DATA.parent).as_posix()
@@ -273,6 +274,13 @@ class NotebookRun:
 
     def _check(self) -> None:
         self._cells.check_parameters()
+        for value, maker in self._cells.variables_used():
+            for version, source in self._sources.items():
+                if value is source and _version(version[0]) != version:
+                    raise OutOfOrder(
+                        f"{source.name} has changed since it was opened. To use it as it is now, "
+                        f"run the notebook again from {maker}."
+                    )
 
     def _changed_parameters(self) -> list[str]:
         return [
@@ -391,6 +399,14 @@ def _sampler(parameters: Mapping[str, Any]) -> Sampler:
         raise InputError("The parameter draws must be at least 10.")
     warmup = max(Sampler.warmup, draws // 2)
     return Sampler(engine, seed, 4, warmup, draws, most_draws=_MOST_DRAWS_FACTOR * draws)
+
+
+def _version(file: Path) -> _Version | None:
+    try:
+        status = file.stat()
+    except OSError:
+        return None  # its reader says what is wrong
+    return file, status.st_mtime_ns, status.st_size
 
 
 def _frame_name(parameter: str) -> str:

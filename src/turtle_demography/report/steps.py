@@ -4,12 +4,14 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from itertools import count
 from typing import Any
 
 # Pairs of a parameter's name and its value as text.
 Settings = frozenset[tuple[str, str]]
 
+_LIKE_AN_EDIT = 0.6  # the share of two cells' words that are the same
 _RUN_NUMBERS = count()
 
 
@@ -65,7 +67,9 @@ class Step:
         if self.cell != self.code or self.cell == other.cell:
             return self.cell == other.cell
         theirs = other.result_names()
-        return bool(theirs) and theirs <= self.result_names()
+        if not (theirs and theirs <= self.result_names()):
+            return False
+        return SequenceMatcher(None, other.code.split(), self.code.split()).ratio() > _LIKE_AN_EDIT
 
     def result_names(self) -> set[tuple[str, str]]:
         return {(output.kind, output.name) for output in self.outputs if output.is_result}

@@ -7,8 +7,12 @@ import pandas as pd
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, suggestion, warn
 from turtle_demography.mark_recapture import Histories, Rebuilt, StudyRules, histories_from_records
-from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED
-from turtle_demography.mark_recapture.history_strings import ENCOUNTERS, kind_of_strings
+from turtle_demography.mark_recapture.histories import (
+    ENCOUNTERS,
+    FOUND_DEAD,
+    RESIGHTED,
+    kind_of_strings,
+)
 from turtle_demography.mark_recapture.notation import covariates_in, encounters_in
 from turtle_demography.mark_recapture.reading.captures import capture_table, refuse_full_grid
 from turtle_demography.mark_recapture.reading.covariates import (

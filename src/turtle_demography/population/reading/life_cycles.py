@@ -10,10 +10,9 @@ from pydantic import ValidationError
 from turtle_demography.catalogue.refusals import in_our_words
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.population import Population, analyse
-from turtle_demography.population.from_matrix import as_stages
 from turtle_demography.population.rates import Distribution, Rate
 from turtle_demography.population.reading.earlier_runs import with_draws
-from turtle_demography.population.reading.matrices import read_matrix
+from turtle_demography.population.reading.matrices import as_stages, read_matrix
 from turtle_demography.population.specification import Scenario, Stage
 from turtle_demography.readers.documents import located, read_yaml
 from turtle_demography.readers.options import ReadOptions
