@@ -26,6 +26,9 @@ __all__ = [
 ]
 
 _Method = TypeVar("_Method", bound=Callable[..., Result])
+_HELP_IN_A_CALL = {
+    "output_dir": "where a population file's earlier runs are looked for; nothing is written"
+}
 _RETURNS = """Returns
 -------
 Result
@@ -44,7 +47,8 @@ InputError
 def _documented(method: _Method) -> _Method:
     """Complete a docstring from the notebook's parameters cell, so that the two cannot differ."""
     listed = "".join(
-        f"{each.name} : {each.annotation}, default {each.default!r}\n    {each.help}\n"
+        f"{each.name} : {each.annotation}, default {each.default!r}\n"
+        f"    {_HELP_IN_A_CALL.get(each.name, each.help)}\n"
         for each in find_notebook(method.__name__).parameters.values()
         if each.name != "data_file"
     )
