@@ -194,6 +194,27 @@ def test_a_new_kernel_that_skips_cells_loses_no_result(tmp_path, folder):
         assert (folder / "figures/catch_curve.png").is_file()
 
 
+def test_finishing_too_early_does_not_stop_a_later_finish(tmp_path, folder):
+    path = study("catch_curve", tmp_path)
+    with OpenNotebook(path) as notebook:
+        notebook.run_all(quick=True, pivot_age=8)
+    with OpenNotebook(path) as notebook:
+        notebook.run(0, "quick = True", 1)
+        assert notebook.attempt(-1).error
+        notebook.run_from(2)
+    assert sorted(file.name for file in folder.glob("posterior/*")) == ["one_rate.nc"]
+
+
+def test_results_stop_being_simulated_when_a_cell_opens_real_data(tmp_path, folder, cases):
+    shutil.copy(cases / "catch_curves/with_zeros.csv", tmp_path / "mine.csv")
+    with OpenNotebook(study("catch_curve", tmp_path)) as notebook:
+        notebook.run_all(quick=True)
+        assert open_results(folder).record["headline"].startswith("SIMULATED")
+        notebook.run_from(notebook.edit("open_data(data_file or", "open_data('mine.csv' or"))
+    record = open_results(folder).record
+    assert (record["basis"], list(record["inputs"])) == ("user", ["mine.csv"])
+
+
 def test_a_deleted_cell_takes_its_outputs_with_it(tmp_path, folder):
     with OpenNotebook(study("catch_curve", tmp_path)) as notebook:
         notebook.run_all(quick=True)

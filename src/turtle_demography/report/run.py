@@ -93,6 +93,18 @@ class NotebookRun:
         return f"The run of {self.name}, {settings}. When it finishes, it writes {self._folder()}."
 
     @property
+    def basis(self) -> str:
+        """What the outputs are made from: as the last cell that set it said, if any has."""
+        if bases := self._outputs("basis"):
+            return str(bases[-1].value)
+        return "user" if self._own_data else "printed"
+
+    @basis.setter
+    def basis(self, basis: str) -> None:
+        step = self._cells.steps.current
+        step.outputs.append(Output("basis", step.cell, basis))
+
+    @property
     def sampler(self) -> Sampler:
         """The engine, seed and number of draws that the parameters ask for."""
         self._check()
@@ -250,7 +262,6 @@ class NotebookRun:
         if settings != self._cells.settings:
             self._cells.settings, self._cells.loop = settings, LevelLoop(self._namespace)
             self._sampler, self._sources = sampler, {}
-            self.basis = "user" if self._own_data else "printed"
 
     def _converted(self, names: Iterable[str]) -> dict[str, Any]:
         given = {name: self._namespace[name] for name in names if name in self._namespace}
@@ -380,7 +391,8 @@ class NotebookRun:
 
         if folder := saving.runners_folder():
             return fill(folder)
-        failed = list(self._cells.steps.failed.values())
+        steps = self._cells.steps
+        failed = [step for cell, step in steps.failed.items() if cell != steps.current.cell]
         kept = saving.replace_results(self._folder(), fill, self._files_written, failed)
         for path in kept:
             display.show_callout(

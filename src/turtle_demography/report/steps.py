@@ -33,7 +33,7 @@ class Output:
     @property
     def is_result(self) -> bool:
         """Whether it is a result, and not only a remark on how results were made."""
-        return self.kind not in ("note", "input", "program")
+        return self.kind not in ("note", "input", "program", "basis")
 
 
 @dataclass(eq=False)
