@@ -119,9 +119,13 @@ def assert_variables_are_real(notebook):
         assert module.startswith("pandas") or len(shown) < 10_000, name
 
 
-@pytest.fixture(params=[True, False], ids=["JupyterLab", "no cell ids"])
+with_and_without_cell_ids = pytest.mark.parametrize("ages", [True, False], indirect=True)
+
+
+@pytest.fixture
 def ages(request, tmp_path):
-    with OpenNotebook(study("catch_curve", tmp_path), names_cells=request.param) as notebook:
+    names_cells = getattr(request, "param", True)
+    with OpenNotebook(study("catch_curve", tmp_path), names_cells) as notebook:
         yield notebook
 
 
@@ -130,6 +134,7 @@ def folder(tmp_path):
     return tmp_path / "results" / "catch_curve"
 
 
+@with_and_without_cell_ids
 def test_a_cell_that_fails_or_is_interrupted_leaves_its_earlier_outputs(ages, folder):
     ages.run_all(quick=True)
     before, on_disk = results_in(folder), snapshot(folder)
@@ -266,6 +271,7 @@ def test_two_open_copies_keep_their_own_parameters_and_results(tmp_path):
     assert 'id="catch_curve"' in index
 
 
+@with_and_without_cell_ids
 def test_by_applies_an_edit_to_every_level(ages, folder, cases):
     two_sites = cases / "catch_curves/two_sites.csv"
     ages.run_all(quick=True, data_file=str(two_sites), by="site")
