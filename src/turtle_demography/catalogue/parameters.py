@@ -34,6 +34,8 @@ def checked(notebook: Notebook, given: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in given.items():
         if name == "data_dir" and name not in notebook.parameters:
             continue  # it is set for all notebooks at once, and only papers read outside data
+        if name == "plain_stan" and name not in notebook.parameters:
+            continue  # an earlier release had it, and the plain programs now always run
         if name not in notebook.parameters:
             hint = suggestion(name, notebook.parameters)
             raise InputError(f"{notebook.name} has no parameter '{name}'. {hint}")

@@ -8,7 +8,7 @@ from turtle_demography.inference.likelihood import MaximumLikelihood, maximise_l
 from turtle_demography.inference.model import Optimum, StanError, StanModel
 from turtle_demography.inference.posterior import hdi, psis_loo, summarise, tail_probability
 from turtle_demography.inference.priors import prior_sensitivity
-from turtle_demography.inference.programs import plain_is_chosen, program_source
+from turtle_demography.inference.programs import program_source
 from turtle_demography.inference.selection import (
     aic,
     aicc,
@@ -34,7 +34,6 @@ __all__ = [
     "maximise_likelihood",
     "model_average",
     "one_or_each",
-    "plain_is_chosen",
     "prior_sensitivity",
     "program_source",
     "psis_loo",

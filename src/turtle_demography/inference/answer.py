@@ -1,8 +1,9 @@
 """The one estimate that a method recommends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from turtle_demography.displays import Displayed
+from turtle_demography.inference.fit import WHEN_CHAINS_DISAGREE
 from turtle_demography.results.tables import with_interval
 
 
@@ -13,7 +14,8 @@ class Answer(Displayed):
     `quantity` is its row in estimates.csv, and `label` says what it is, as in "Apparent annual
     survival at ages 4 to 30". `caution` is what the data cannot test, and goes wherever the
     number goes. If the estimate summarises a saved posterior, `draws` names the fit and the scalar
-    in it, as in ("lengths", "survival[1]").
+    in it, as in ("lengths", "survival[1]"). `flag` is the flag of its row, which is empty
+    unless the number cannot be taken as it stands.
     """
 
     quantity: str
@@ -26,9 +28,16 @@ class Answer(Displayed):
     assumes: tuple[str, ...] = ()
     caution: str = ""
     draws: tuple[str, str] | None = None
+    flag: str = ""
 
     def row(self) -> dict[str, float]:
         return {"estimate": self.estimate, "se": self.se, "lower": self.lower, "upper": self.upper}
+
+    def flagged(self, flag: str) -> "Answer":
+        """With the `flag` of the fit that it comes from, if that has one, and what to try."""
+        if not flag or self.flag:
+            return self
+        return replace(self, flag=flag, caution=f"{WHEN_CHAINS_DISAGREE} {self.caution}".strip())
 
     def _what_it_is(self) -> str:
         return f"{self.label} is {with_interval(self.row())}. {self.caution}".strip()

@@ -9,11 +9,11 @@ from turtle_demography.errors import warn
 from turtle_demography.inference.cmdstan_engine import CmdStanModel, CompilerError
 from turtle_demography.inference.fit import Sampler
 from turtle_demography.inference.model import Optimum, StanError, StanModel, Tuning, Values
-from turtle_demography.inference.programs import program_name
-from turtle_demography.inference.stanli_engine import StanliModel
+from turtle_demography.inference.programs import Program, read_program
+from turtle_demography.inference.stanli_engine import StanliModel, compiled
 
 # A compiler that failed once will fail again, and is slow to say so.
-_UNCOMPILABLE: set[Path] = set()
+_UNCOMPILABLE: set[Program] = set()
 
 
 class AutoModel(StanModel):
@@ -21,15 +21,19 @@ class AutoModel(StanModel):
 
     engine = "cmdstan"
 
-    def __init__(self, program: Path, data: Values) -> None:
-        self.program = program_name(program)
-        self._path, self._data = program, data
+    def __init__(self, program: Path | Program, data: Values) -> None:
+        self.source, self._data = read_program(program), data
+        self.program = self.source.name
+        compiled(self.source)  # a mistake in the program stops here, and is blamed on no engine
 
     def maximise(self, start: Values) -> Optimum:
         return self._climber.maximise(start)
 
     def log_density(self, point: Values) -> tuple[float, Floats]:
         return self._climber.log_density(point)
+
+    def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
+        return self._climber.values_at(points, seed)
 
     def _sample(
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
@@ -39,12 +43,12 @@ class AutoModel(StanModel):
 
     @cached_property
     def _sampler(self) -> StanModel:
-        if self._path not in _UNCOMPILABLE:
+        if self.source not in _UNCOMPILABLE:
             try:
-                return CmdStanModel(self._path, self._data)
+                return CmdStanModel(self.source, self._data)
             except CompilerError:
-                _UNCOMPILABLE.add(self._path)
-        model = StanliModel(self._path, self._data)  # a fault in the program itself stops here
+                _UNCOMPILABLE.add(self.source)
+        model = StanliModel(self.source, self._data)
         warn(
             "CmdStan is installed but could not compile, so stanli sampled instead. It may lack a "
             "C++ compiler; the engine cmdstan shows its message."
@@ -54,10 +58,10 @@ class AutoModel(StanModel):
     @cached_property
     def _climber(self) -> StanModel:
         try:
-            return StanliModel(self._path, self._data)
+            return StanliModel(self.source, self._data)
         except StanError as refusal:
             try:
-                model = CmdStanModel(self._path, self._data)
+                model = CmdStanModel(self.source, self._data)
             except CompilerError:
                 raise refusal from None
         warn(f"stanli could not load {self.program}, so CmdStan maximised it, which is slower.")

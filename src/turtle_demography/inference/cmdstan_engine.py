@@ -17,8 +17,16 @@ from turtle_demography.arrays import Floats
 from turtle_demography.errors import warn
 from turtle_demography.inference import ledger
 from turtle_demography.inference.fit import Sampler
-from turtle_demography.inference.model import Optimum, StanError, StanModel, Tuning, Values
-from turtle_demography.inference.programs import program_name, program_path, program_source
+from turtle_demography.inference.model import (
+    Optimum,
+    StanError,
+    StanModel,
+    Tuning,
+    Values,
+    for_stan,
+    refuse_if_mistaken,
+)
+from turtle_demography.inference.programs import Program, read_program
 
 # CmdStan's default of 8 digits is too few to difference a gradient.
 _DIGITS = 17
@@ -40,15 +48,16 @@ def is_installed() -> bool:
     return bool((cmdstanpy.cmdstan_version() or (0,)) >= (2, 37))
 
 
-def cached_executable(program: str | Path) -> Path:
+def cached_executable(program: str | Path | Program) -> Path:
     """Where a program's executable is kept: a folder for each text and CmdStan installation."""
-    identity = f"{cmdstanpy.cmdstan_path()}{cmdstanpy.cmdstan_version()}{program_source(program)}"
+    source = read_program(program)
+    identity = f"{cmdstanpy.cmdstan_path()}{cmdstanpy.cmdstan_version()}{source.text}"
     root = os.environ.get("TURTLE_CACHE") or platformdirs.user_cache_dir("turtle-demography")
-    name = program_path(program).stem + cmdstanpy.utils.EXTENSION
+    name = Path(source.file).stem + cmdstanpy.utils.EXTENSION
     return Path(root, hashlib.sha256(identity.encode()).hexdigest()[:16], name)
 
 
-def _compile(program: str | Path) -> Path:
+def _compile(program: Program) -> Path:
     executable = cached_executable(program)
     if not executable.exists() and not _is_writable(executable.parent):
         warn("CmdStan's cache cannot be written, so each run compiles again. Set TURTLE_CACHE.")
@@ -57,8 +66,8 @@ def _compile(program: str | Path) -> Path:
     if not executable.exists():
         # Built apart and then moved, since two notebooks may want one program at once.
         with tempfile.TemporaryDirectory(dir=executable.parent) as folder:
-            source = Path(folder, program_path(program).name)
-            source.write_text(program_source(program), encoding="utf-8")
+            source = Path(folder, Path(program.file).name)
+            source.write_text(program.text, encoding="utf-8")
             Path(cmdstanpy.compile_stan_file(source)).replace(executable)
     return executable
 
@@ -85,36 +94,57 @@ def _opened(executable: Path) -> Any:
 class CmdStanModel(StanModel):
     engine = "cmdstan"
 
-    def __init__(self, program: str | Path, data: Values) -> None:
-        self.program = program_name(program)
-        self._data = dict(data)
+    def __init__(self, program: str | Path | Program, data: Values) -> None:
+        self.source = read_program(program)
+        self.program = self.source.name
+        self._data = for_stan(data)
         try:
-            self._model = _opened(_compile(program))
+            self._model = _opened(_compile(self.source))
         except (OSError, RuntimeError, ValueError) as error:
+            refuse_if_mistaken(self.source, error)
             raise CompilerError(
-                f"{self.program}: CmdStan could not compile it. It needs a C++ compiler and make; "
-                f"the stanli engine needs neither.\n{error}"
+                f"{self.source.file}: CmdStan could not compile it. It needs a C++ compiler and "
+                f"make; the stanli engine needs neither.\n{error}"
             ) from error
 
     def maximise(self, start: Values) -> Optimum:
         with self._stan_errors(), tempfile.TemporaryDirectory() as folder:
             mode = self._model.optimize(
                 self._data,
-                inits=dict(start),
+                inits=for_stan(start),
                 jacobian=True,
                 seed=1,
                 sig_figs=_DIGITS,
                 output_dir=folder,
             )
-            ledger.note(self.program, "maximised", self.engine)
+            ledger.note(self.source, "maximised", self.engine)
             values = {name: np.asarray(v, dtype=float) for name, v in mode.stan_variables().items()}
             return Optimum(values, float(mode.optimized_params_dict["lp__"]))
 
     def log_density(self, point: Values) -> tuple[float, Floats]:
         with self._stan_errors():
-            table = self._model.log_prob(dict(point), self._data, jacobian=True, sig_figs=_DIGITS)
+            table = self._model.log_prob(
+                for_stan(point), self._data, jacobian=True, sig_figs=_DIGITS
+            )
+        ledger.note(self.source, "", self.engine)
         row = table.to_numpy(dtype=float)[0]
         return float(row[0]), row[1:]
+
+    def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
+        with self._stan_errors(), tempfile.TemporaryDirectory() as folder:
+            fit = self._model.sample(
+                self._data,
+                seed=seed,
+                chains=len(points),
+                iter_sampling=1,
+                fixed_param=True,
+                adapt_engaged=False,
+                inits=[for_stan(point) for point in points],
+                sig_figs=_DIGITS,
+                output_dir=folder,
+                show_progress=False,
+            )
+            return {name: values for name, values in fit.stan_variables().items() if values.size}
 
     def _sample(
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
@@ -130,7 +160,7 @@ class CmdStanModel(StanModel):
                 adapt_delta=tuning.adapt_delta,
                 max_treedepth=tuning.max_depth,
                 metric=tuning.metric,
-                inits=[dict(start) for start in starts] if starts else None,
+                inits=[for_stan(start) for start in starts] if starts else None,
                 sig_figs=_DIGITS,
                 output_dir=folder,
                 show_progress=False,

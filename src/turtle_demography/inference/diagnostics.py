@@ -29,10 +29,15 @@ class Diagnostics:
         return not self.problems
 
     @property
+    def chains_disagree(self) -> bool:
+        """Whether they differ by more than longer chains would mend, or never moved."""
+        return not self.r_hat < _R_HAT_OF_SHORT_CHAINS
+
+    @property
     def lacks_only_draws(self) -> bool:
         """Whether it failed in no way that longer chains would not mend."""
         too_short = all(problem.startswith(("R-hat", "bulk", "tail")) for problem in self.problems)
-        return not self.passed and too_short and self.r_hat < _R_HAT_OF_SHORT_CHAINS
+        return not self.passed and too_short and not self.chains_disagree
 
 
 def is_per_observation(variable: str) -> bool:

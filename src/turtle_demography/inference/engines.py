@@ -6,7 +6,7 @@ from pathlib import Path
 
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.inference.model import StanModel, Values
-from turtle_demography.inference.programs import program_path
+from turtle_demography.inference.programs import read_program
 from turtle_demography.released.programs import program_for
 
 ENGINES = ("auto", "cmdstan", "stanli")
@@ -39,15 +39,15 @@ def resolve_engine(engine: str = "auto") -> str:
 
 def load_model(program: str | Path, data: Values, engine: str = "auto") -> StanModel:
     """Bind data to a program, given by its name in stan/ or as the path of a .stan file."""
-    path = program_path(program_for(program, data))
+    source = read_program(program_for(program, data))
     if resolve_engine(engine) == "stanli":
         from turtle_demography.inference.stanli_engine import StanliModel
 
-        return StanliModel(path, data)
+        return StanliModel(source, data)
     if engine == "auto":
         from turtle_demography.inference.auto_engine import AutoModel
 
-        return AutoModel(path, data)
+        return AutoModel(source, data)
     from turtle_demography.inference.cmdstan_engine import CmdStanModel
 
-    return CmdStanModel(path, data)
+    return CmdStanModel(source, data)

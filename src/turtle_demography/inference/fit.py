@@ -9,14 +9,23 @@ import pandas as pd
 
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
+from turtle_demography.errors import InputError
 from turtle_demography.inference import arviz_calls
 from turtle_demography.inference.diagnostics import Diagnostics, diagnose, is_per_observation
 from turtle_demography.inference.posterior import summarise
+from turtle_demography.inference.programs import Program
 from turtle_demography.labels import listed
 from turtle_demography.resources import available_cores
 
 # A display must be quick, and each quantity takes a few milliseconds to check or summarise.
 _MOST_CHECKED_FOR_DISPLAY, _LONGEST_SHOWN = 200, 25
+
+CHAINS_DISAGREE = "chains disagree"
+WHEN_CHAINS_DISAGREE = (
+    "The sampler's chains disagree, even after a second start, so this estimate cannot be trusted. "
+    "Try another seed and more draws. If they still disagree, the data may fit two different "
+    "answers: fit a simpler model, or narrow a prior in the Stan program."
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +33,8 @@ class Sampler:
     """The user's choices for a fit. Each model adds its own tuning. `cores` defaults to all.
 
     Given `most_draws`, a fit that lacks only effective draws is run again with more, up to that
-    many a chain, and one that diverges is run once more with smaller steps.
+    many a chain, and one that diverges is run once more with smaller steps. Whatever it is, chains
+    that disagree get a second start.
     """
 
     engine: str = "auto"
@@ -44,9 +54,32 @@ class Sampler:
         return min(self.chains, self.cores or available_cores())
 
 
+class _MissingVariable(InputError, KeyError):
+    __str__ = InputError.__str__  # a KeyError would put its message in quotes
+
+
+class _Variables(dict[str, Floats]):
+    """Draws by name, which say what is wrong when an edit has taken one out of the program."""
+
+    file: str
+    retired: Mapping[str, Floats]
+
+    def __missing__(self, name: str) -> Floats:
+        if name in self.retired:
+            return self.retired[name]
+        raise _MissingVariable(
+            f"The fit of {self.file} has no variable '{name}'. If an edit removed or renamed it, "
+            "declare it again in `transformed parameters` or `generated quantities`."
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Displayed):
-    """A posterior. `draws` holds (chain, draw, ...) arrays; `fit[name]` joins the chains."""
+    """A posterior. `draws` holds (chain, draw, ...) arrays; `fit[name]` joins the chains.
+
+    `source` is the program as it was when it ran. `retired` are variables that earlier releases
+    had: they can be asked for and are saved, but are neither shown nor checked.
+    """
 
     program: str
     engine: str
@@ -54,6 +87,14 @@ class Fit(Displayed):
     seconds: float
     draws: Mapping[str, Floats] = field(repr=False)
     sample_stats: Mapping[str, Any] = field(repr=False)
+    source: Program | None = None
+    retired: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        variables = _Variables(self.draws)
+        variables.file = self.source.file if self.source else self.program
+        variables.retired = self.retired
+        object.__setattr__(self, "draws", variables)
 
     def __getitem__(self, name: str) -> Floats:
         values = self.draws[name]
@@ -63,6 +104,11 @@ class Fit(Displayed):
     def diagnostics(self) -> Diagnostics:
         return diagnose(self.draws, int(self.sample_stats["diverging"].sum()))
 
+    @property
+    def flag(self) -> str:
+        """What goes in the column `flag` of each estimate from this fit. Usually it is empty."""
+        return CHAINS_DISAGREE if self.diagnostics.chains_disagree else ""
+
     def summary(self, *names: str) -> pd.DataFrame:
         """`summarise` the named variables, or all that are not pointwise output."""
         chosen = names or self._estimated()
@@ -70,7 +116,7 @@ class Fit(Displayed):
 
     def to_arviz(self) -> Any:
         """The fit as ArviZ data. `log_lik` and `*_rep` go to their usual groups."""
-        posterior = dict(self.draws)
+        posterior = {**self.retired, **self.draws}
         pointwise = {name: posterior.pop(name) for name in self.draws if name == "log_lik"}
         predicted = {name: posterior.pop(name) for name in self.draws if name.endswith("_rep")}
         return arviz_calls.inference_data(

@@ -2,16 +2,49 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-_RUN: dict[tuple[str, str, str], None] = {}
+from turtle_demography.inference.programs import Program, read_program
+
+_RUN: dict[tuple[Program, str, str], None] = {}
+_PURPOSES: list[str] = []
 
 
-def note(program: str, task: str, engine: str) -> None:
-    _RUN[program, task, engine] = None
+def note(program: str | Program, task: str, engine: str) -> None:
+    """With no `task`, the use is noted only if it serves a `purpose`."""
+    if task := _PURPOSES[0] if _PURPOSES else task:
+        _RUN[read_program(program), task, engine] = None
 
 
-def entries() -> list[dict[str, str]]:
-    return [dict(zip(("program", "task", "engine"), entry, strict=True)) for entry in _RUN]
+@contextmanager
+def purpose(task: str) -> Iterator[None]:
+    """All that is run within is noted under this task, which completes "The program was ..."."""
+    _PURPOSES.append(task)
+    try:
+        yield
+    finally:
+        _PURPOSES.pop()
+
+
+def uses() -> list[tuple[Program, dict[str, Any]]]:
+    """Each program as it was when it ran, with its entry for run.json."""
+    return [
+        (
+            program,
+            {
+                "program": program.name,
+                "task": task,
+                "engine": engine,
+                "sha256": program.sha256,
+                "edited": program.is_edited,
+            },
+        )
+        for program, task, engine in _RUN
+    ]
+
+
+def entries() -> list[dict[str, Any]]:
+    return [entry for _, entry in uses()]
 
 
 def clear() -> None:

@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from turtle_demography.arrays import Flags, Floats
+from turtle_demography.inference import ledger
 from turtle_demography.inference.model import StanError, StanModel
 
 # Along a direction with less curvature than this, the standard error would exceed 30 units.
@@ -68,10 +69,11 @@ def maximise_likelihood(
     The elements should be on scales where a change of one is large, such as logs and logits.
     `gently` climbs with SciPy alone: Stan's line search can loop for ever beside a bound.
     """
-    modes = [(_polish if gently else climb)(model, start, parameter) for start in starts]
+    with ledger.purpose("maximised"):
+        modes = [(_polish if gently else climb)(model, start, parameter) for start in starts]
     estimate, best = max(modes, key=lambda mode: mode[1])
     if not np.isfinite(best):
-        raise StanError(f"{model.program}: the likelihood is zero at every starting point.")
+        raise StanError(f"{model.source.file}: the likelihood is zero at every starting point.")
     # Stan stops where progress is slow, which can be short of a bound or the end of a ridge.
     estimate, best = _polish(model, estimate, parameter)
 

@@ -1,6 +1,6 @@
 """The interface that both Stan engines implement."""
 
-import math
+import re
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,14 +8,19 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from turtle_demography.arrays import Floats
 from turtle_demography.inference import ledger
-from turtle_demography.inference.diagnostics import ESS_FLOOR
 from turtle_demography.inference.fit import Fit, Sampler
+from turtle_demography.inference.programs import Program
+from turtle_demography.inference.remedies import Attempt, next_attempt
+from turtle_demography.inference.remedies import Tuning as Tuning
 
 Values = Mapping[str, Any]
 
-_SMALL_STEPS = 0.99
+_STANC_REFUSAL = re.compile(r"(?:Syntax|Semantic) error in .*", re.DOTALL)
+_REFUSED_START = re.compile(r"initiali[sz]|transform|stanli init", re.IGNORECASE)
 _ARVIZ_NAMES = {
     "lp__": "lp",
     "accept_stat__": "acceptance_rate",
@@ -30,12 +35,36 @@ _ARVIZ_NAMES = {
 class StanError(RuntimeError):
     """Stan refused the data, could not evaluate a point, or could not finish an algorithm."""
 
+    def _render_traceback_(self) -> list[str]:
+        # IPython shows this in place of a traceback, which would bury Stan's message.
+        return [f"StanError: {self}"]
 
-@dataclass(frozen=True)
-class Tuning:
-    adapt_delta: float
-    max_depth: int
-    metric: str
+
+class ProgramError(StanError):
+    """A program is not valid Stan. The message is Stan's own, with the file and the line."""
+
+
+def for_stan(values: Values) -> dict[str, Any]:
+    """Data or starting values as plain numbers and lists, which both engines read alike.
+
+    Left to itself, cmdstanpy would write a Python tuple as a Stan tuple, and not as a vector.
+    """
+    return {name: _plain(value) for name, value in values.items()}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return for_stan(value)
+    if isinstance(value, list | tuple | range):
+        return [_plain(element) for element in value]
+    array = np.asarray(value)
+    return (array.astype(int) if array.dtype == bool else array).tolist()
+
+
+def refuse_if_mistaken(program: Program, error: Exception) -> None:
+    if refusal := _STANC_REFUSAL.search(str(error)):
+        message = refusal[0].partition("\nCommand [")[0]  # cmdstanpy adds the command that it ran
+        raise ProgramError(program.located(message).strip()) from None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +84,7 @@ class StanModel(ABC):
 
     engine: str
     program: str
+    source: Program
 
     def sample(
         self,
@@ -65,26 +95,43 @@ class StanModel(ABC):
         max_depth: int = 10,
         metric: str = "diag_e",
     ) -> Fit:
-        """Run NUTS. `inits` gives every parameter, once for all chains or once for each."""
-        tuning = Tuning(adapt_delta, max_depth, metric)
+        """Run NUTS. `inits` are starting values, once for all chains or once for each.
+
+        If the chains disagree, they are started once more, from better values.
+        """
         starts = [inits] * sampler.chains if isinstance(inits, Mapping) else inits
+        tuning = Tuning(adapt_delta, max_depth, metric)
+        attempt = Attempt(sampler, tuning, list(starts) if starts else None)
         causes: list[str] = []
         began = time.perf_counter()
         while True:
-            draws, stats = self._sample(sampler, tuning, starts)
-            ledger.note(self.program, "sampled", self.engine)
+            try:
+                draws, stats = self._sample(attempt.sampler, attempt.tuning, attempt.starts)
+            except StanError as error:
+                # An edited prior may rule out the usual start, so Stan is left to find its own.
+                if attempt.starts and self.source.is_edited and _REFUSED_START.search(str(error)):
+                    attempt = replace(attempt, starts=None)
+                    continue
+                raise
+            ledger.note(self.source, "sampled", self.engine)
             sample_stats: dict[str, Any] = {new: stats[old] for old, new in _ARVIZ_NAMES.items()}
             sample_stats["diverging"] = sample_stats["diverging"].astype(bool)
-            settings = asdict(sampler) | asdict(tuning)
+            settings = asdict(attempt.sampler) | asdict(attempt.tuning)
             del settings["engine"], settings["cores"], settings["most_draws"]
             if causes:
                 settings["repeated_because"] = causes
             seconds = time.perf_counter() - began
-            fit = Fit(self.program, self.engine, settings, seconds, draws, sample_stats)
-            if not (remedy := _remedy(fit, sampler, tuning)):
+            fit = Fit(
+                self.program, self.engine, settings, seconds, draws, sample_stats, self.source
+            )
+            if not (remedy := next_attempt(attempt, fit)):
                 return fit
-            sampler, tuning = remedy
+            attempt = remedy
             causes.append("; ".join(fit.diagnostics.problems))
+
+    def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
+        """Every variable of the program at each point, generated quantities too, as (point, ...)."""
+        raise NotImplementedError
 
     @abstractmethod
     def maximise(self, start: Values) -> Optimum:
@@ -105,21 +152,9 @@ class StanModel(ABC):
         try:
             yield
         except (RuntimeError, ValueError) as error:
-            raise StanError(f"{self.program}: {error}{self._advice(str(error))}") from error
+            refuse_if_mistaken(self.source, error)
+            message = self.source.located(str(error))
+            raise StanError(f"{self.source.file}: {message}{self._advice(message)}") from error
 
     def _advice(self, message: str) -> str:
         return ""
-
-
-def _remedy(fit: Fit, sampler: Sampler, tuning: Tuning) -> tuple[Sampler, Tuning] | None:
-    """The settings for another try, if the fit needs one and the sampler allows it."""
-    if sampler.most_draws is None:
-        return None
-    found = fit.diagnostics
-    if found.divergences and tuning.adapt_delta < _SMALL_STEPS:
-        return sampler, replace(tuning, adapt_delta=_SMALL_STEPS)
-    if found.lacks_only_draws and sampler.draws < sampler.most_draws:
-        needed = 1.5 * ESS_FLOOR / max(min(found.ess_bulk, found.ess_tail), 1)
-        draws = min(math.ceil(max(needed, 2)) * sampler.draws, sampler.most_draws)
-        return replace(sampler, draws=draws), tuning
-    return None

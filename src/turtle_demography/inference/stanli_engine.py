@@ -3,6 +3,7 @@
 import re
 import threading
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,16 @@ import stanli
 from turtle_demography.arrays import Floats
 from turtle_demography.inference import ledger
 from turtle_demography.inference.fit import Sampler
-from turtle_demography.inference.model import Optimum, StanError, StanModel, Tuning, Values
-from turtle_demography.inference.programs import program_name, program_source
+from turtle_demography.inference.model import (
+    Optimum,
+    StanError,
+    StanModel,
+    Tuning,
+    Values,
+    for_stan,
+    refuse_if_mistaken,
+)
+from turtle_demography.inference.programs import Program, read_program
 from turtle_demography.inference.progress import printed_progress
 
 # stanli prepares only the thread that loaded it, and crashes the process on any other.
@@ -22,38 +31,84 @@ _OWN_THREAD = threading.get_ident()
 # What Stan itself says of a program, its data or a point. Anything else may be stanli's fault.
 _STANS_OWN = re.compile(
     r"(syntax|semantic) error|but must be|does not exist|mismatch in|initiali[sz]|line search"
-    r"|no starting value|unknown data variable",
+    r"|no starting value|unknown data variable|out of bounds",
     re.I,
 )
 
 
 @cache
-def _compiled(source: str) -> Any:
-    return stanli.stan_to_mir(source)
+def compiled(program: Program) -> Any:
+    """Stan's own reading of a program, which raises `ProgramError` at a mistake."""
+    try:
+        return stanli.stan_to_mir(program.text)
+    except RuntimeError as error:
+        refuse_if_mistaken(program, error)
+        raise StanError(f"{program.file}: {error}") from error
 
 
 class StanliModel(StanModel):
     engine = "stanli"
 
-    def __init__(self, program: str | Path, data: Values) -> None:
-        self.program = program_name(program)
-        source = program_source(program)
+    def __init__(self, program: str | Path | Program, data: Values) -> None:
+        self.source = read_program(program)
+        self.program = self.source.name
         if threading.get_ident() != _OWN_THREAD:
             raise StanError("stanli runs on one thread of a process. Use processes, not threads.")
+        code = compiled(self.source)
         with self._stan_errors():
-            self._model = stanli.Model(mir=_compiled(source), data=dict(data))
+            self._model = stanli.Model(mir=code, data=for_stan(data))
+        self._parameters = self.source.declared("parameters")
 
     def maximise(self, start: Values) -> Optimum:
         with self._stan_errors():
-            mode = self._model.optimize(init=self._model.unconstrain(dict(start)))
-        ledger.note(self.program, "maximised", self.engine)
+            mode = self._model.optimize(init=self._unconstrained(start))
+        ledger.note(self.source, "maximised", self.engine)
         values = {name: np.asarray(mode[name], dtype=float) for name in mode.variables}
         return Optimum(values, float(mode.lp))
 
     def log_density(self, point: Values) -> tuple[float, Floats]:
         with self._stan_errors():
-            value, gradient = self._model.log_prob_grad(self._model.unconstrain(dict(point)))
+            value, gradient = self._model.log_prob_grad(self._unconstrained(point))
+        ledger.note(self.source, "", self.engine)
         return float(value), gradient
+
+    def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
+        # stanli has no fixed-parameter sampler, but a chain with steps this small cannot move.
+        with self._stan_errors():
+            fit = self._model.sample(
+                seed=seed,
+                chains=len(points),
+                parallel_chains=1,
+                warmup=0,
+                samples=1,
+                inits=np.array([self._unconstrained(point) for point in points]),
+                step_size=1e-300,
+                max_depth=1,
+                adapt_engaged=False,
+                refresh=0,
+            )
+        return {name: fit[name].reshape(len(points), *dims) for name, dims in fit.variables.items()}
+
+    def _unconstrained(self, point: Values) -> Floats:
+        """Like CmdStan, it passes over other variables, and needs no value for an empty one."""
+        given = {name: point[name] for name in self._parameters if name in point}
+        empty: dict[str, Any] = {name: [] for name in self._parameters}
+        return np.asarray(self._model.unconstrain(for_stan(empty | given)))
+
+    def _start(self, start: Values) -> Floats:
+        """Stan draws a value for each parameter that an edit has added, reshaped or bounded."""
+        try:
+            return self._unconstrained(start)
+        except ValueError:
+            if not self.source.is_edited:
+                raise
+        drawn = self._model.sample(chains=1, warmup=0, samples=1, max_depth=1, refresh=0)
+        point = {name: drawn[name][0] for name in drawn.variables}
+        for name, value in start.items():
+            with suppress(ValueError):
+                self._unconstrained(point | {name: value})
+                point[name] = value
+        return self._unconstrained(point)
 
     def _advice(self, message: str) -> str:
         if _STANS_OWN.search(message):
@@ -68,7 +123,7 @@ class StanliModel(StanModel):
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
         with self._stan_errors(), printed_progress(sampler.chains) as refresh:
-            inits = np.array([self._model.unconstrain(dict(s)) for s in starts]) if starts else None
+            inits = np.array([self._start(start) for start in starts]) if starts else None
             fit = self._model.sample(
                 seed=sampler.seed,
                 chains=sampler.chains,

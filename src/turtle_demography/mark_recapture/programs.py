@@ -58,8 +58,8 @@ class _Joined(StanModel):
     """A program with a vector of coefficients for each rate, as if they were one."""
 
     def __init__(self, model: StanModel, sizes: dict[str, int]) -> None:
-        self._model, self._sizes, self.program = model, sizes, model.program
-        self.engine = model.engine
+        self._model, self._sizes = model, sizes
+        self.program, self.source, self.engine = model.program, model.source, model.engine
 
     def maximise(self, start: Values) -> Optimum:
         mode = self._model.maximise(self._split(start))

@@ -120,6 +120,8 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     "files": {},
     "files.text": {"readers.text": ["decode", "read_text"], "readers.source": ["read_bytes"]},
     "growth.posterior": {"released.names": ["sample_coefficients"]},
+    "inference": {"released.programs": ["plain_is_chosen"]},
+    "inference.programs": {"released.programs": ["choose_plain", "plain_is_chosen"]},
     "mark_recapture": {"released.barker": ["predictive_check"]},
     "mark_recapture.design": {"released.barker": ["AGE_CLASSES", "cells", "real_parameters"]},
     "mark_recapture.notation": {"released.barker": ["FACTORS"]},

@@ -1,30 +1,39 @@
 """A program that was rewritten still runs on the data that it took: stan/released/ has it."""
 
-import re
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from turtle_demography.inference.programs import program_source
+from turtle_demography.inference.programs import Program, programs_from, read_program
 from turtle_demography.resources import STAN
 
-_DATA_BLOCK = re.compile(r"^data\s*\{(.*?)^\}", re.MULTILINE | re.DOTALL)
 
-
-def program_for(program: str | Path, data: Collection[str]) -> str | Path:
-    """The released program, if the data are its own and not the current one's."""
-    released = STAN / "released" / f"{program}.stan"
-    if Path(program).suffix or not released.is_file():
+def program_for(program: str | Path, data: Collection[str]) -> str | Path | Program:
+    """A released program, if the data are its own and not the current one's."""
+    if Path(program).suffix:
         return program
-    current, given = STAN / f"{program}.stan", set(data)
-    if not current.is_file():
-        return released
-    # Of two programs that could both take the data, the one that uses more of them is meant.
-    fitting = [path for path in (current, released) if _declared(path) <= given]
-    return max(fitting, key=lambda path: len(_declared(path)), default=program)
+    # Of the programs that could take the data, the one that uses most of them is meant.
+    fitting = [each for each in _versions(str(program)) if each[1] <= set(data)]
+    return max(fitting, key=lambda each: len(each[1]), default=(program,))[0]
 
 
 @cache
-def _declared(path: Path) -> set[str]:
-    block = _DATA_BLOCK.search(re.sub(r"//.*", "", program_source(path)))
-    return set(re.findall(r"(\w+)\s*;", block[1])) if block else set()
+def _versions(name: str) -> list[tuple[str | Program, set[str]]]:
+    """Each program that has had this name, newest first, with the names of its data."""
+    versions: list[tuple[str | Program, set[str]]] = []
+    with programs_from(None):
+        if (STAN / f"{name}.stan").is_file():
+            versions.append((name, set(read_program(name).declared("data"))))
+        for path in sorted(STAN.glob(f"released/*/{name}.stan"), reverse=True):
+            released = replace(read_program(path), name=name)
+            versions.append((released, set(released.declared("data"))))
+    return versions
+
+
+def choose_plain(plain: bool) -> None:
+    """This has no effect, since every reported fit comes from a plain program."""
+
+
+def plain_is_chosen() -> bool:
+    return True

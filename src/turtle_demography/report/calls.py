@@ -16,7 +16,7 @@ from turtle_demography.catalogue import find_notebook
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Answer, Fit, ledger
-from turtle_demography.inference.programs import keeping_choice
+from turtle_demography.inference.programs import programs_from
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, opened
 from turtle_demography.report import display, writer
@@ -95,7 +95,7 @@ def _leaving_no_trace() -> Iterator[None]:
     with (
         warnings.catch_warnings(),
         matplotlib.rc_context(),
-        keeping_choice(),
+        programs_from(None),
         ledger.set_aside(),
         display.hidden(),
     ):

@@ -91,7 +91,9 @@ class Cells:
 
     def note_programs(self) -> None:
         for entry in ledger.entries():
-            self.steps.current.outputs.append(Output("program", " ".join(entry.values()), entry))
+            self.steps.current.outputs.append(
+                Output("program", " ".join(map(str, entry.values())), entry)
+            )
 
     def outputs(self) -> list[Output]:
         """All that has been recorded under the run's settings."""

@@ -19,7 +19,6 @@ from turtle_demography.catalogue.parameters import checked
 from turtle_demography.drawing import style
 from turtle_demography.errors import AnalysisWarning, InputError, OutOfOrder
 from turtle_demography.inference import Fit, Sampler, ledger, resolve_engine
-from turtle_demography.inference.programs import choose_plain
 from turtle_demography.inference.progress import watching
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
@@ -257,7 +256,6 @@ class NotebookRun:
         self._parameters = parameters
         self._namespace.update(parameters)
         self.output_dir = Path(parameters["output_dir"]).expanduser()
-        choose_plain(parameters.get("plain_stan", False))
         settings = frozenset((name, _as_text(value)) for name, value in parameters.items())
         if settings != self._cells.settings:
             self._cells.settings, self._cells.loop = settings, LevelLoop(self._namespace)
