@@ -2,6 +2,4 @@
 
 from turtle_demography.resources import STAN
 
-PROGRAMS = [
-    path for part in (".", "tuned", "released") for path in sorted((STAN / part).glob("*.stan"))
-]
+PROGRAMS = [path for path in sorted(STAN.rglob("*.stan")) if path.parent.name != "functions"]

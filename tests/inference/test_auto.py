@@ -40,6 +40,7 @@ def no_compiler(monkeypatch, tmp_path):
     monkeypatch.setattr("cmdstanpy.cmdstan_path", lambda: str(tmp_path))
     monkeypatch.setattr("cmdstanpy.cmdstan_version", lambda: (2, 37))
     monkeypatch.setattr("cmdstanpy.compile_stan_file", fail)
+    monkeypatch.setattr(auto_engine, "_UNCOMPILABLE", set())
     ledger.clear()
     return asked
 

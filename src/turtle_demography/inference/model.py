@@ -130,7 +130,7 @@ class StanModel(ABC):
             causes.append("; ".join(fit.diagnostics.problems))
 
     def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
-        """Every variable of the program at each point, generated quantities too, as (point, ...)."""
+        """Every variable at each point, generated quantities too, as (point, ...) arrays."""
         raise NotImplementedError
 
     @abstractmethod

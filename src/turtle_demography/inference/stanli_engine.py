@@ -31,7 +31,7 @@ _OWN_THREAD = threading.get_ident()
 # What Stan itself says of a program, its data or a point. Anything else may be stanli's fault.
 _STANS_OWN = re.compile(
     r"(syntax|semantic) error|but must be|does not exist|mismatch in|initiali[sz]|line search"
-    r"|no starting value|unknown data variable|out of bounds",
+    r"|no starting value|unknown data variable|out of bounds|stanli init",
     re.I,
 )
 
