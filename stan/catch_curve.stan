@@ -1,7 +1,7 @@
 // Counts by age fall at one rate and, after a pivot age, at a further rate for emigration.
 functions {
-  #include functions/counts.stan
-  #include functions/soft_bound.stan
+  #include released/functions/counts.stan
+  #include released/functions/soft_bound.stan
 }
 data {
   int<lower=3> N;

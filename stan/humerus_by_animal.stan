@@ -22,3 +22,7 @@ model {
   vector[animals] share = 1 - exp(-growth_rate * exp(rate_spread * fitted_deviation));
   width ~ normal(share[animal] .* (max_radius - radius), sigma);
 }
+generated quantities {  // the median animal's curve, for the figure
+  vector[8] fitted_radius = linspaced_vector(8, min(radius), max(radius));
+  vector[8] fitted_width = (1 - exp(-growth_rate)) * (max_radius - fitted_radius);
+}

@@ -1,20 +1,19 @@
 // Widths of annual growth marks against humerus radius (Inoue and Ishihara 2024, Eq. 1-5).
 data {
-  int<lower=0> N;                      // 0 gives the prior
+  int<lower=1> N;
   vector[N] radius;                    // H, mm, at the start of the year
   vector[N] width;                     // mm
-  vector[2] max_radius_bounds;         // Eq. 4 has no upper bounds
-  vector[2] growth_rate_bounds;
-  vector[2] sigma_bounds;
+  real<lower=0> widen;                 // 1, unless the notebook is checking the bounds below
 }
-parameters {
-  real<lower=max_radius_bounds[1], upper=max_radius_bounds[2]> max_radius;     // Hm
-  real<lower=growth_rate_bounds[1], upper=growth_rate_bounds[2]> growth_rate;  // Gh
-  real<lower=sigma_bounds[1], upper=sigma_bounds[2]> sigma;
+parameters {  // The bounds are the flat priors of Eq. 4, which has no upper ones.
+  real<lower=max(radius), upper=5 * widen * max(radius)> max_radius;       // Hm
+  real<lower=0, upper=widen> growth_rate;                                  // Gh
+  real<lower=0, upper=widen * max(width)> sigma;
 }
 model {
-  max_radius ~ uniform(max_radius_bounds[1], max_radius_bounds[2]);            // Eq. 4
-  growth_rate ~ uniform(growth_rate_bounds[1], growth_rate_bounds[2]);
-  sigma ~ uniform(sigma_bounds[1], sigma_bounds[2]);
-  width ~ normal((1 - exp(-growth_rate)) * (max_radius - radius), sigma);      // Eq. 2, 3
+  width ~ normal((1 - exp(-growth_rate)) * (max_radius - radius), sigma);  // Eq. 2, 3
+}
+generated quantities {  // the curve, for the figure
+  vector[8] fitted_radius = linspaced_vector(8, min(radius), max(radius));
+  vector[8] fitted_width = (1 - exp(-growth_rate)) * (max_radius - fitted_radius);
 }

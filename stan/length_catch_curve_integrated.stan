@@ -10,18 +10,16 @@ data {
   vector[K * parts + 1] edges;
   vector[2] max_length_prior;          // mean and SD, Eq. 11
   vector[2] growth_rate_prior;         // Eq. 12
-  vector[2] gain_bounds;               // Eq. 18 has no upper bound on Gv, Cv or Sr
-  vector[2] threshold_bounds;
-  vector[2] survival_rate_bounds;
-  vector[2] size_bounds;
+  real<lower=0> size_limit;            // the notebook's upper end of the prior on Nf
+  real<lower=0> widen;                 // 1, unless the notebook is checking the bounds below
 }
-parameters {  // the bounds are the flat priors of Eq. 18
+parameters {  // The bounds are the flat priors of Eq. 18, which has no upper ones on Gv, Cv or Sr.
   real<lower=max(lower_edge)> max_length;                                                // Lm
   real<lower=0> growth_rate;                                                             // Gc
-  real<lower=gain_bounds[1], upper=gain_bounds[2]> gain;                                 // Gv
-  real<lower=threshold_bounds[1], upper=threshold_bounds[2]> threshold;                  // Cv
-  real<lower=survival_rate_bounds[1], upper=survival_rate_bounds[2]> survival_rate;      // Sr
-  real<lower=size_bounds[1], upper=size_bounds[2]> size_coefficient;                     // Nf
+  real<lower=0, upper=10 * widen> gain;                                                  // Gv
+  real<lower=0, upper=200 * widen> threshold;                                            // Cv
+  real<lower=0, upper=(widen == 1 ? 1 : 2)> survival_rate;                               // Sr
+  real<lower=0, upper=size_limit> size_coefficient;                                      // Nf
 }
 transformed parameters {
   real first_age = -log1m(edges[1] / max_length) / growth_rate;                          // Eq. 15

@@ -1,17 +1,21 @@
 // Carapace length in proportion to humerus radius (Inoue and Ishihara 2024, Eq. 7-10).
 data {
-  int<lower=0> N;                      // 0 gives the prior
+  int<lower=2> N;
   vector[N] radius;                    // H, mm
   vector[N] carapace;                  // L, cm
-  vector[2] ratio_bounds;              // Eq. 9 has no upper bounds
-  vector[2] sigma_bounds;
 }
-parameters {
-  real<lower=ratio_bounds[1], upper=ratio_bounds[2]> ratio;  // C, cm per mm
-  real<lower=sigma_bounds[1], upper=sigma_bounds[2]> sigma;  // sigma'
+transformed data {  // by least squares
+  real ratio_guess = dot_product(radius, carapace) / dot_self(radius);
+  real sigma_guess = sd(carapace - ratio_guess * radius);
+}
+parameters {  // The bounds are the flat priors of Eq. 9, which has no upper ones.
+  real<lower=0, upper=10 * ratio_guess> ratio;  // C, cm per mm
+  real<lower=0, upper=10 * sigma_guess> sigma;  // sigma'
 }
 model {
-  ratio ~ uniform(ratio_bounds[1], ratio_bounds[2]);         // Eq. 9
-  sigma ~ uniform(sigma_bounds[1], sigma_bounds[2]);
-  carapace ~ normal(ratio * radius, sigma);                  // Eq. 7, 8
+  carapace ~ normal(ratio * radius, sigma);     // Eq. 7, 8
+}
+generated quantities {  // the line, for the figure
+  vector[8] fitted_radius = linspaced_vector(8, min(radius), max(radius));
+  vector[8] fitted_length = ratio * fitted_radius;
 }

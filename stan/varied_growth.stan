@@ -14,15 +14,14 @@ data {
   int<lower=1> Q;                      // the integral over growth rates runs over
   row_vector[Q] deviation;             // these points of a standard normal
 
-  vector[2] max_length_prior;          // each is lognormal: the median, and the SD of the log
+  // These come from the humeri or the notebook. Each is lognormal: the median, and the SD of the log.
+  vector[2] max_length_prior;
   vector[2] growth_rate_prior;         // given the asymptote,
   real growth_rate_slope;              // with which it falls
-  vector[2] asymptote_spread_prior;
   vector[2] rate_spread_prior;
-  vector[2] mortality_prior;
-  vector[2] rise_prior;
-  vector[2] mean_age_prior;
-  vector[P] total_prior;
+  real<lower=0> asymptote_cv;          // the notebook's, or 0 if it is not known
+  real<lower=0> known_rate;            // the growth curve's rate, which sets the scale of mortality
+  real<lower=0> typical_age;           // on that curve, of an animal of middling length
 }
 transformed data {
   vector[Q] weight = softmax(-square(deviation') / 2);
@@ -55,17 +54,28 @@ model {
   max_length ~ lognormal(log(max_length_prior[1]), max_length_prior[2]);
   growth_rate ~ lognormal(log(growth_rate_prior[1]) + growth_rate_slope * log(max_length / max_length_prior[1]),
                           growth_rate_prior[2]);
-  asymptote_spread ~ lognormal(log(asymptote_spread_prior[1]), asymptote_spread_prior[2]);
   rate_spread ~ lognormal(log(rate_spread_prior[1]), rate_spread_prior[2]);
-  mortality ~ lognormal(log(mortality_prior[1]), mortality_prior[2]);
-  rise ~ lognormal(log(rise_prior[1]), rise_prior[2]);
-  mean_age ~ lognormal(log(mean_age_prior[1]), mean_age_prior[2]);
-  total ~ lognormal(log(total_prior), 0.5);
+  if (asymptote_cv > 0) {
+    asymptote_spread ~ lognormal(log(asymptote_cv), 0.25);
+  } else {
+    asymptote_spread ~ lognormal(log(0.03), 0.4);
+  }
+  // Few animals would ever grow up if they died many times faster than they grow.
+  mortality ~ lognormal(log(3 * known_rate), 0.6);
+  rise ~ lognormal(log(15 / typical_age), 0.6);
+  mean_age ~ lognormal(log(typical_age), 0.4);
   dispersion ~ lognormal(log(0.1), 0.75);
   for (p in 1:P) {
+    total[p] ~ lognormal(log(sum(count[p])), 0.5);
     count[p] ~ neg_binomial_2(total[p] * fitted_share[p], inv_square(dispersion));
   }
 }
 generated quantities {
   vector[P] survival = exp(-mortality);  // the annual probability
+  array[P] vector[K] fitted_count;
+  array[P, K] int count_rep;
+  for (p in 1:P) {
+    fitted_count[p] = total[p] * fitted_share[p];
+    count_rep[p] = neg_binomial_2_rng(fitted_count[p], inv_square(dispersion));
+  }
 }

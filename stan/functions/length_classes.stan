@@ -19,3 +19,9 @@ vector numbers_in_cells(vector edges, real growth_rate, real mortality, real gai
 vector sum_runs(vector cells, int parts) {
   return (rep_row_vector(1, parts) * to_matrix(cells, parts, size(cells) %/% parts))';
 }
+
+// The share of the catch in each of K classes. Any cells past theirs hold longer animals.
+vector shares_in_classes(vector cells, int K, int parts) {
+  vector[size(cells)] numbers = cells + 1e-100;  // so that every share has a log
+  return sum_runs(head(numbers, K * parts), parts) / sum(numbers);
+}

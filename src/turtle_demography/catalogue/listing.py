@@ -31,7 +31,8 @@ class Notebook:
     """A notebook, with the `turtles` entry of its metadata.
 
     `order` is its place in a report, `cost` its rough share of the running time, and `needs`
-    the notebooks whose results it reads. A method has `examples`, its folder of data/examples/.
+    the notebooks whose results it reads. A method has `examples`, its folder of data/examples/,
+    and `programs`, the Stan programs that it can run.
     """
 
     path: Path
@@ -42,6 +43,7 @@ class Notebook:
     needs: tuple[str, ...]
     parameters: Mapping[str, Parameter]
     examples: str | None = None
+    programs: tuple[str, ...] = ()
 
     @property
     def kind(self) -> str:
@@ -91,6 +93,7 @@ def _read(path: Path) -> Notebook:
         needs=tuple(about.get("needs", ())),
         parameters=parameters,
         examples=about.get("examples"),
+        programs=tuple(about.get("programs", ())),
     )
 
 

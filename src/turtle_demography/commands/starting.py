@@ -13,7 +13,7 @@ from turtle_demography.commands.shell import quoted
 from turtle_demography.errors import InputError
 from turtle_demography.readers.documents import FORMAT_VERSION, read_yaml
 from turtle_demography.released.handover import scaffold_of
-from turtle_demography.resources import DATA
+from turtle_demography.resources import DATA, STAN
 
 _PARAMETERS = "parameters.yaml"
 _HEADINGS = {
@@ -45,23 +45,33 @@ def new(arguments: Namespace) -> int:
     notebook, copy = scaffold_of(asked_for), asked_for.path.name
     example = DATA / "examples" / (notebook.examples or notebook.name)
     values = read_yaml(example / _PARAMETERS) if example.is_dir() else {}
-    inputs = sorted(path for path in example.glob("*") if path.name != _PARAMETERS)
-    for name in (copy, _PARAMETERS, *(path.name for path in inputs)):
+    copied = {path.name: path for path in sorted(example.glob("*")) if path.name != _PARAMETERS}
+    copied |= {file: STAN.parent / file for file in _stan_files(notebook)}
+    for name in (copy, _PARAMETERS, *copied):
         if (folder / name).exists():
             raise InputError(
                 f"{folder / name} exists, and was left as it is. Choose another folder."
             )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for path in inputs:
-            shutil.copyfile(path, folder / path.name)
+        for name, path in copied.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, folder / name)
         (folder / _PARAMETERS).write_text(_parameter_file(notebook, values), encoding="utf-8")
         (folder / copy).write_text(_copy(notebook, asked_for.name, values), encoding="utf-8")
     except OSError as error:
         raise InputError(f"{folder}: files cannot be written here ({error.strerror}).") from None
-    print(f"Wrote {copy}, {_PARAMETERS} and simulated example inputs. Run them with:")
+    programs = ", its Stan programs in stan/" if notebook.programs else ""
+    print(f"Wrote {copy}{programs}, {_PARAMETERS} and simulated example inputs. Run them with:")
     print(f"  cd {quoted(str(folder))}\n  turtles run {quoted(copy)} -f {_PARAMETERS}")
     return 0
+
+
+def _stan_files(notebook: Notebook) -> list[str]:
+    """Its programs and the files that they include, each as `stan/...`."""
+    from turtle_demography.inference.programs import read_program
+
+    return sorted({file for name in notebook.programs for file, _ in read_program(name).origins})
 
 
 def _as_yaml(value: Any) -> str:

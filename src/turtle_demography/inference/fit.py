@@ -114,6 +114,19 @@ class Fit(Displayed):
         chosen = names or self._estimated()
         return summarise({name: self.draws[name] for name in chosen})
 
+    def flagged(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Estimates from this fit, with its `flag` on each if it has one."""
+        return rows.assign(flag=self.flag) if self.flag else rows
+
+    def rearranged(
+        self, draws: Mapping[str, Floats] | None = None, retired: Mapping[str, Floats] | None = None
+    ) -> "Fit":
+        """The same draws in other shapes or under other names, which need no second check."""
+        fit = replace(self, draws={**self.draws, **(draws or {})}, retired=retired or self.retired)
+        if "diagnostics" in vars(self):
+            vars(fit)["diagnostics"] = self.diagnostics
+        return fit
+
     def to_arviz(self) -> Any:
         """The fit as ArviZ data. `log_lik` and `*_rep` go to their usual groups."""
         posterior = {**self.retired, **self.draws}

@@ -112,14 +112,7 @@ def fit_humerus_growth(humeri: Humeri, sampler: Sampler, widen: float = 1) -> Fi
     multiplied by `widen`.
     """
     radius, width = humeri.marks["radius"].to_numpy(), humeri.marks["width"].to_numpy()
-    data = {
-        "N": radius.size,
-        "radius": radius,
-        "width": width,
-        "max_radius_bounds": [radius.max(), 5 * widen * radius.max()],
-        "growth_rate_bounds": [0, widen],
-        "sigma_bounds": [0, widen * width.max()],
-    }
+    data = {"N": radius.size, "radius": radius, "width": width, "widen": widen}
     slope, intercept, sigma = humeri.mark_line()
     start = {
         "max_radius": np.clip(-intercept / slope, 1.05 * radius.max(), 4 * radius.max()),
@@ -138,8 +131,6 @@ def fit_length_radius(humeri: Humeri, sampler: Sampler) -> Fit:
         "N": len(humeri.bodies),
         "radius": humeri.bodies["radius"].to_numpy(),
         "carapace": humeri.bodies["length"].to_numpy(),
-        "ratio_bounds": [0, 10 * ratio],
-        "sigma_bounds": [0, 10 * sigma],
     }
     model = load_model("length_radius", data, sampler.engine)
     return model.sample(sampler.longer(2), inits={"ratio": ratio, "sigma": sigma})

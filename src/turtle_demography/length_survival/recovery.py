@@ -6,8 +6,8 @@ import pandas as pd
 from turtle_demography.inference import load_model
 from turtle_demography.length_survival.humerus import GrowthPriors
 from turtle_demography.length_survival.immigration_curve import (
-    immigration_curve_data,
-    immigration_curve_start,
+    curve_start,
+    version_and_data,
 )
 from turtle_demography.length_survival.joint_model import modal_survival
 from turtle_demography.length_survival.length_classes import length_classes
@@ -27,9 +27,8 @@ def recovered_survival(
     rows = []
     for _ in range(replicates):
         classes = length_classes(simulate_lengths(life, size, rng))
-        printed = immigration_curve_data(classes, known, "as_printed", size_limit=1e9)
-        model = load_model("tuned/length_catch_curve", printed, engine)
-        mode = model.maximise(immigration_curve_start(classes, printed))
+        program, data = version_and_data(classes, known, "as_printed", size_limit=1e9)
+        mode = load_model(program, data, engine).maximise(curve_start(classes, data))
         rows.append(
             [mode.values["survival"].item(), *modal_survival(classes, known, False, engine)]
         )

@@ -13,7 +13,7 @@ from turtle_demography.released.levels import WHOLE_FILE, Levels, each, each_giv
 from turtle_demography.released.run import AsReleased
 from turtle_demography.report import display
 from turtle_demography.report.methods import MethodNotebook
-from turtle_demography.report.run import running_notebook
+from turtle_demography.report.study import running_notebook
 
 
 class MethodRun(AsReleased, MethodNotebook):

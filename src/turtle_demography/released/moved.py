@@ -122,6 +122,30 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     "growth.posterior": {"released.names": ["sample_coefficients"]},
     "inference": {"released.programs": ["plain_is_chosen"]},
     "inference.programs": {"released.programs": ["choose_plain", "plain_is_chosen"]},
+    "length_survival.immigration_curve": {
+        "released.lengths": [
+            "immigration_curve_data",
+            "immigration_curve_start",
+            "plain_program",
+            "sample_immigration_curve",
+        ]
+    },
+    "length_survival.joint_model": {
+        "released.lengths": [
+            "length_survival_data",
+            "length_survival_start",
+            "plain_data",
+            "sample_length_survival",
+        ]
+    },
+    "length_survival.varied_growth": {
+        "released.lengths": [
+            "sample_varied_growth",
+            "sheared",
+            "varied_growth_data",
+            "varied_growth_start",
+        ]
+    },
     "mark_recapture": {"released.barker": ["predictive_check"]},
     "mark_recapture.design": {"released.barker": ["AGE_CLASSES", "cells", "real_parameters"]},
     "mark_recapture.notation": {"released.barker": ["FACTORS"]},
@@ -257,7 +281,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "population.plots.viability": ["growth_rates", "reduction_needed", "variance_shares"],
         "papers.synthesis.plots": ["survival_by_stage"],
     },
-    "report.run": {"released.run": ["Run"]},
+    "report.run": {"released.run": ["Run"], "report.study": ["running_notebook"]},
     "report.style": {
         "drawing.style": [
             "BLUE",

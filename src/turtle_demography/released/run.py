@@ -10,7 +10,8 @@ from turtle_demography.readers.options import ReadOptions
 from turtle_demography.released.checks import Checks
 from turtle_demography.released.handover import as_released
 from turtle_demography.report.papers import PaperNotebook
-from turtle_demography.report.run import NotebookRun, running_notebook
+from turtle_demography.report.run import NotebookRun
+from turtle_demography.report.study import running_notebook
 from turtle_demography.resources import DATA
 
 

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -107,6 +108,9 @@ class _Call(MethodNotebook):
 
     def _asked_for(self, name: str) -> str:
         return name  # the caller may itself be a notebook that the runner is executing
+
+    def _stan_folder(self) -> Path | None:
+        return None  # a call gives the same answer from any folder
 
     def _save(self, record: dict[str, Any]) -> None:
         outputs = self._results()

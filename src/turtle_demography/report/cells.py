@@ -90,10 +90,9 @@ class Cells:
         self.begin("", "")
 
     def note_programs(self) -> None:
-        for entry in ledger.entries():
-            self.steps.current.outputs.append(
-                Output("program", " ".join(map(str, entry.values())), entry)
-            )
+        for program, entry in ledger.uses():
+            name = " ".join(map(str, entry.values()))
+            self.steps.current.outputs.append(Output("program", name, (program, entry)))
 
     def outputs(self) -> list[Output]:
         """All that has been recorded under the run's settings."""

@@ -10,7 +10,9 @@ from typing import Any
 import pandas as pd
 from IPython.display import display
 
-from turtle_demography.inference import Answer, Fit, program_source
+from turtle_demography.inference import Answer, Fit
+from turtle_demography.inference.fit import WHEN_CHAINS_DISAGREE
+from turtle_demography.inference.programs import Program
 from turtle_demography.results.tables import to_html
 
 _CALLOUT = "border-left:4px solid {colour};padding:.4em .8em;margin:.5em 0;background:{colour}18"
@@ -101,7 +103,7 @@ def show_png(png: bytes, caption: str, width: int) -> None:
     show_aside(caption)
 
 
-def show_program(program: str) -> None:
+def show_program(program: Program, folded: bool = False) -> None:
     """A Stan program, with the functions that it includes."""
     if is_hidden():
         return
@@ -109,29 +111,32 @@ def show_program(program: str) -> None:
     from pygments.formatters import HtmlFormatter
     from pygments.lexers import get_lexer_by_name
 
-    source = program_source(program)
-    coloured = highlight(source, get_lexer_by_name("stan"), HtmlFormatter(noclasses=True))
-    title = html.escape(f"stan/{program}.stan")
-    show_html(f"<details open><summary>{title}</summary>{coloured}</details>", source)
+    coloured = highlight(program.text, get_lexer_by_name("stan"), HtmlFormatter(noclasses=True))
+    title = html.escape(_called(program))
+    details = "<details>" if folded else "<details open>"
+    show_html(f"{details}<summary>{title}</summary>{coloured}</details>", program.text)
 
 
-def show_programs_run(programs: Sequence[Mapping[str, str]]) -> None:
-    ran = [
-        f"stan/{each['program']}.stan was {each['task']} by {each['engine']}" for each in programs
-    ]
-    twins = any(each["program"].startswith("tuned/") for each in programs)
-    aside = " A tuned program has the density of the plain one shown; plain_stan runs that instead."
+def show_programs_run(uses: Sequence[tuple[Program, Mapping[str, Any]]]) -> None:
+    ran = [f"{_called(program)} was {use['task']} ({use['engine']})" for program, use in uses]
     if ran:
-        show_aside(f"What ran: {'; '.join(ran)}.{aside * twins}")
+        show_aside(f"What ran: {'; '.join(dict.fromkeys(ran))}.")
+
+
+def _called(program: Program) -> str:
+    return f"{program.file} (edited)" if program.is_edited else program.file
 
 
 def show_diagnostics(name: str, fit: Fit, quick: bool) -> None:
     found = fit.diagnostics
     if not found.passed:
-        advice = "Run without quick" if quick else "Try more draws, or a simpler model,"
-        show_callout(
-            "Failed check", f"{'; '.join(found.problems)}. {advice} before use.", f"'{name}'."
-        )
+        if quick:
+            advice = "Run without quick before use."
+        elif found.chains_disagree:
+            advice = WHEN_CHAINS_DISAGREE
+        else:
+            advice = "Try more draws, or a simpler model, before use."
+        show_callout("Failed check", f"{'; '.join(found.problems)}. {advice}", f"'{name}'.")
         return
     repeated = ""
     if causes := fit.settings.get("repeated_because"):

@@ -18,8 +18,9 @@ from turtle_demography.readers.source import Data, Source
 from turtle_demography.readers.subsets import levels_of
 from turtle_demography.released.outputs import write_released_outputs
 from turtle_demography.report import display, writer
-from turtle_demography.report.run import NotebookRun, running_notebook
+from turtle_demography.report.run import NotebookRun
 from turtle_demography.report.steps import Output
+from turtle_demography.report.study import running_notebook
 from turtle_demography.resources import DATA
 from turtle_demography.results.tables import flat, to_html, with_interval
 
@@ -242,4 +243,7 @@ def _led_by(answers: dict[str, Answer], frames: Sequence[pd.DataFrame]) -> pd.Da
         # A frame's own row for an answer may have more columns.
         leading = leading.join(rows.drop(columns=leading.columns, errors="ignore"))
         rows = pd.concat([leading, rows.drop(leading.index, errors="ignore")])
-    return rows.rename_axis("quantity")
+    flags = rows["flag"].fillna("") if "flag" in rows else pd.Series("", rows.index)
+    for name, answer in answers.items():
+        flags[name] = answer.flag or flags[name]
+    return rows.assign(flag=flags).rename_axis("quantity")

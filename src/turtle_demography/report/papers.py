@@ -15,7 +15,8 @@ from turtle_demography.readers.documents import read_yaml
 from turtle_demography.readers.source import Source
 from turtle_demography.released.plain_papermill import hand_over
 from turtle_demography.report import display
-from turtle_demography.report.run import NotebookRun, running_notebook
+from turtle_demography.report.run import NotebookRun
+from turtle_demography.report.study import running_notebook
 from turtle_demography.report.writer import with_basis
 from turtle_demography.resources import DATA
 

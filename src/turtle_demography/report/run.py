@@ -14,16 +14,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from turtle_demography.catalogue.listing import NEUTRAL_PARAMETERS, Notebook, find_notebook
+from turtle_demography.catalogue.listing import NEUTRAL_PARAMETERS, Notebook
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.drawing import style
 from turtle_demography.errors import AnalysisWarning, InputError, OutOfOrder
 from turtle_demography.inference import Fit, Sampler, ledger, resolve_engine
+from turtle_demography.inference.programs import Program, read_program, use_study_folder
 from turtle_demography.inference.progress import watching
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
-from turtle_demography.released.handover import scaffold_of
-from turtle_demography.report import display, saving, writer
+from turtle_demography.report import display, saving, study, writer
 from turtle_demography.report.cells import Cells
 from turtle_demography.report.level_loop import LevelLoop
 from turtle_demography.report.steps import Output, Settings
@@ -35,23 +35,6 @@ _Version = tuple[Path, int, int]  # a file, when it was last saved, and its size
 _QUICK_ITERATIONS = 150
 _MOST_DRAWS_FACTOR = 8
 _show_other_warning = warnings.showwarning
-
-
-def running_notebook(name: str, kind: str = "paper") -> Notebook:
-    """The file that the runner or JupyterLab is executing; under other programs, the package's."""
-    if path := os.environ.get("TURTLE_NOTEBOOK"):
-        return find_notebook(path)
-    packaged = scaffold_of(find_notebook(name)) if kind == "method" else find_notebook(name)
-    return _copy_in_jupyter(packaged) or packaged
-
-
-def _copy_in_jupyter(original: Notebook) -> Notebook | None:
-    """Jupyter names the notebook that it started a kernel for, which may be some other one."""
-    if (path := Path(os.environ.get("JPY_SESSION_NAME", ""))).is_file():
-        with suppress(InputError):
-            if (copy := find_notebook(path)).title == original.title:
-                return copy
-    return None
 
 
 class NotebookRun:
@@ -70,7 +53,6 @@ class NotebookRun:
         self._cells = Cells(self, namespace, self._settings_now)
         self._sources: dict[_Version, Source] = {}
         self._files_written: set[str] = set()
-        self._last_program = -1, ""
         self._start()
 
     @classmethod
@@ -155,11 +137,14 @@ class NotebookRun:
             display.show_text(text)
 
     def program(self, name: str) -> None:
-        """Show a Stan program."""
-        shown = self._cells.steps.current.number, name
-        if not (self._cells.loop.current and shown == self._last_program):  # once for all levels
-            display.show_program(name)
-        self._last_program = shown
+        """Show a Stan program as it now is, with the functions that it includes."""
+        program, step = read_program(name), self._cells.steps.current
+        shown = Output("shown", program.sha256)
+        if all(
+            output.key != shown.key for output in step.outputs
+        ):  # once for all the levels of `by`
+            display.show_program(program)
+            step.outputs.append(shown)
 
     def table(
         self,
@@ -206,6 +191,8 @@ class NotebookRun:
     def fit(self, name: str, fit: Fit, basis: str | None = None) -> Fit:
         """Check a posterior, show the verdict, and save the draws as posterior/<name>.nc."""
         self._record("fit", name, fit, "", basis)
+        if fit.source:
+            self._show_unless_shown(fit.source)
         display.show_diagnostics(name, fit, self._parameters["quick"])
         return fit
 
@@ -233,8 +220,17 @@ class NotebookRun:
 
     def _folder(self) -> Path:
         """Two copies of a notebook that are open side by side each get their own results."""
-        is_named_copy = _copy_in_jupyter(self._notebook) is not None
+        is_named_copy = study.copy_in_jupyter(self._notebook) is not None
         return self.output_dir / (self._notebook.name if is_named_copy else self.name)
+
+    def _stan_folder(self) -> Path | None:
+        return study.stan_folder(self._notebook, self._namespace)
+
+    def _show_unless_shown(self, program: Program) -> None:
+        """Every program that gives a result is on the page, as it was when it ran."""
+        if program.sha256 not in {output.name for output in self._outputs("shown")}:
+            display.show_program(program, folded=True)
+            self._cells.steps.current.outputs.append(Output("shown", program.sha256))
 
     def _is_called(self, name: str) -> bool:
         return name == self.name
@@ -248,6 +244,7 @@ class NotebookRun:
         warnings.showwarning = self._show_warning  # type: ignore[assignment]
         style.apply_style()
         ledger.clear()
+        use_study_folder(self._stan_folder())
 
         parameters = self._converted(self._notebook.parameters)
         sampler = _sampler(parameters)
@@ -355,7 +352,9 @@ class NotebookRun:
         if self._own_data and self.basis.startswith("simulated"):
             headline = f"SIMULATED example: {headline}"
         self._cells.note_programs()
-        notebook, programs = self._notebook, [one.value for one in self._outputs("program")]
+        notebook, uses = self._notebook, [one.value for one in self._outputs("program")]
+        programs = [entry for _, entry in uses]
+        study.note_edits(dict.fromkeys(program for program, _ in uses))
         engines = sorted({entry["engine"] for entry in programs if entry["task"] == "sampled"})
         self._last_record = more | {
             "notebook": self.name,
@@ -375,7 +374,10 @@ class NotebookRun:
         self._save(self._last_record)
         self._has_finished = True
         display.show_text(headline)
-        display.show_programs_run(programs)
+        display.show_programs_run(uses)
+        for program, entry in uses:
+            if entry["task"] in ("sampled", "maximised"):
+                self._show_unless_shown(program)
 
     def _results(self) -> list[Output]:
         """The outputs as they are saved."""

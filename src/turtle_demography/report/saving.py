@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from turtle_demography.drawing import style
 from turtle_demography.errors import InputError, OutOfOrder
+from turtle_demography.inference.programs import Program
 from turtle_demography.labels import listed
 from turtle_demography.pages.index import write_index
 from turtle_demography.report.steps import Output, Step
@@ -45,6 +46,8 @@ def write_outputs(
                 writer.fit(name, value, output.basis)
             case "text":
                 writer.path(name).write_text(value, encoding="utf-8")
+            case "program" if value[0].is_edited:
+                _write_program(writer, value[0])
             case "comparison":
                 write_csv(value, writer.path(f"{name}.csv"))
                 writer.sheets[name] = value
@@ -55,6 +58,13 @@ def write_outputs(
             case "finding":
                 writer.record["findings"][name] = value
     writer.finish(**record)
+
+
+def _write_program(writer: ResultsWriter, program: Program) -> None:
+    path = writer.path(f"stan/{program.name}.stan")
+    if path.exists() and path.read_text(encoding="utf-8") != program.text:
+        path = path.with_stem(f"{program.name}_{program.sha256[:8]}")  # two versions of it ran
+    path.write_text(program.text, encoding="utf-8", newline="\n")
 
 
 def replace_results(
@@ -90,4 +100,9 @@ def _lacking(staged: Path, target: Path, made: set[str]) -> tuple[list[str], boo
     executed = {f"{target.name}.ipynb", f"{target.name}.html"}  # only the runner writes these
     lacking = sorted(set(earlier.get("files", ())) - made - executed)
     same_inputs = record["inputs"].items() <= earlier["inputs"].items()
-    return lacking, same_inputs and record["parameters"] == earlier["parameters"]
+    same_settings = record["parameters"] == earlier["parameters"]
+    return lacking, same_inputs and same_settings and _edits(record) == _edits(earlier)
+
+
+def _edits(record: Mapping[str, Any]) -> set[str]:
+    return {one["sha256"] for one in record.get("programs", ()) if one.get("edited")}

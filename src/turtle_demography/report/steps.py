@@ -33,7 +33,7 @@ class Output:
     @property
     def is_result(self) -> bool:
         """Whether it is a result, and not only a remark on how results were made."""
-        return self.kind not in ("note", "input", "program", "basis")
+        return self.kind not in ("note", "input", "program", "shown", "basis")
 
 
 @dataclass(eq=False)
@@ -59,8 +59,10 @@ class Step:
 
     @property
     def version(self) -> int:
-        """It changes when the cell is edited, or a file that it opens is."""
-        return hash((self.code, *(one.value for one in self.outputs if one.kind == "input")))
+        """It changes when the cell is edited, or a file that it opens, or a Stan program."""
+        inputs = [one.value for one in self.outputs if one.kind == "input"]
+        programs = [one.value[0] for one in self.outputs if one.kind == "program"]
+        return hash((self.code, *inputs, frozenset(one for one in programs if one.is_edited)))
 
     def replaces(self, other: "Step") -> bool:
         """It is the same cell; or, where cells are known only by their code, an edit of it."""

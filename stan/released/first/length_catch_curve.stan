@@ -1,2 +1,2 @@
 // The tuned twin takes the data that this name first took.
-#include tuned/length_catch_curve.stan
+#include released/second/tuned/length_catch_curve.stan

@@ -1,2 +1,2 @@
 // The tuned twin takes the data that this name first took.
-#include tuned/length_survival.stan
+#include released/second/tuned/length_survival.stan

@@ -2,10 +2,10 @@
 // the humerus data fitted jointly, an asymptote that varies among animals, mortality that changes
 // with age, and several populations with partly pooled mortality.
 functions {
-  #include tuned/functions/line_sums.stan
+  #include released/functions/line_sums.stan
   #include functions/length_classes.stan
-  #include tuned/functions/age_trend.stan
-  #include functions/soft_bound.stan
+  #include released/functions/age_trend.stan
+  #include released/functions/soft_bound.stan
 }
 data {
   int<lower=1> P;                      // populations, which share one growth curve

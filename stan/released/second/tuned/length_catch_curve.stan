@@ -1,7 +1,7 @@
 // The twin of length_catch_curve.stan and of its versions _as_script and _integrated.
 functions {
   #include functions/length_classes.stan
-  #include functions/soft_bound.stan
+  #include released/functions/soft_bound.stan
 }
 data {
   int<lower=1> K;

@@ -1,0 +1,107 @@
+// Any mixture of the _trend, _varying, _pooled and _joint versions of length_survival.stan that has
+// no program of its own. A part that is left out has parameters of length zero.
+functions {
+  #include functions/length_classes.stan
+  #include functions/age_trend.stan
+  #include functions/varying_asymptote.stan
+  #include functions/straight_line.stan
+}
+data {
+  int<lower=1> P;                      // populations, which share one growth curve
+  int<lower=1> K;                      // classes of length
+  array[P, K] int<lower=0> count;
+  int<lower=1> parts;                  // cells in each class, for the integral
+  int<lower=0> E;                      // empty cells above the classes, or 0 if the sample was cut there
+  vector[K * parts + 1 + E] edges;     // of the cells, cm
+  real least_max_length;
+  real reference_length;               // four fifths of the animals are shorter
+  vector[2] max_length_prior;          // mean and SD: the notebook's curve, or, if the humeri
+  vector[2] growth_rate_prior;         // are fitted here, the vague priors of length_survival_joint
+
+  int<lower=0, upper=1> has_trend;
+  int<lower=1> A;
+  vector[A] shown_age;                 // the ages at which survival is drawn
+  int<lower=0, upper=1> asymptote_varies;  // if so, parts and E are 1
+  int<lower=1> G;                      // the integral over age runs over cells of
+  vector[G + 1] grown;                 // the share of its asymptote that an animal has reached
+  real<lower=0> asymptote_cv;          // the notebook's guess at `variation`
+
+  int<lower=0> N_marks;                // 0 unless the humeri are fitted jointly
+  vector[N_marks] mark_radius;         // mm, at the start of the year
+  vector[N_marks] mark_width;
+  int<lower=0> N_bodies;
+  vector[N_bodies] body_radius;
+  vector[N_bodies] body_length;        // cm
+  vector[3] humerus_guess;             // ratio, width_sigma and length_sigma, by least squares
+}
+transformed data {
+  real length_range = edges[K * parts + 1] - edges[1];
+  vector[6] marks = line_sums(mark_radius, mark_width);
+  vector[6] bodies = line_sums(body_radius, body_length);
+  matrix[size(edges), G] needed = log_asymptotes_needed(edges, grown);
+  int is_pooled = P > 1;
+}
+parameters {
+  real<lower=least_max_length> max_length;
+  real<lower=0> growth_rate;
+  vector<lower=0>[P] mortality;        // per year, at reference_age
+  vector<lower=0>[P] steepness;        // of immigration, per cm
+  vector<lower=edges[1] / 2, upper=reference_length>[P] half_length;  // half have arrived; a flat prior
+  vector<lower=0>[is_pooled] typical_mortality;
+  vector<lower=0>[is_pooled] mortality_spread;  // the SD of log mortality among populations
+  vector[has_trend] trend;                      // the change in log mortality for each decade of age
+  vector<lower=0>[asymptote_varies] variation;  // the SD of the log asymptote among animals
+  real<lower=0> ratio;                 // of carapace length to humerus radius, cm per mm
+  real<lower=0> width_sigma;
+  real<lower=0> length_sigma;
+}
+transformed parameters {
+  vector[P] gain = growth_rate * steepness .* (max_length - half_length);
+  vector[P] threshold = age_at_share(half_length / max_length, growth_rate);
+  real reference_age = -log1m(reference_length / max_length) / growth_rate;
+  array[P] vector[K] fitted_share;
+  for (p in 1:P) {
+    if (asymptote_varies) {
+      vector[G] at_age = numbers_with_trend(grown, growth_rate, mortality[p], gain[p], threshold[p],
+                                            sum(trend), reference_age);
+      fitted_share[p] = shares_in_classes(spread_over_lengths(at_age, needed, max_length, variation[1]), K, 1);
+    } else {
+      fitted_share[p] = shares_in_classes(
+        numbers_with_trend(edges / max_length, growth_rate, mortality[p], gain[p], threshold[p],
+                           sum(trend), reference_age), K, parts);
+    }
+  }
+}
+model {
+  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  if (is_pooled) {
+    typical_mortality ~ lognormal(log(0.15), 1);
+    mortality_spread ~ lognormal(log(0.3), 0.5);
+    mortality ~ lognormal(log(typical_mortality[1]), mortality_spread[1]);
+  } else {
+    mortality ~ lognormal(log(0.15), 1);
+  }
+  steepness ~ lognormal(log(20 / length_range), 0.7);
+  trend ~ normal(0, 0.3);
+  variation ~ lognormal(log(asymptote_cv), 0.25);
+  ratio ~ lognormal(log(humerus_guess[1]), 1);
+  width_sigma ~ lognormal(log(humerus_guess[2]), 1);
+  length_sigma ~ lognormal(log(humerus_guess[3]), 1);
+
+  real share = 1 - exp(-growth_rate);  // a mark is this share of the radius still to come (Eq. 2)
+  marks ~ straight_line(share * max_length / ratio, -share, width_sigma);
+  bodies ~ straight_line(0, ratio, length_sigma);                       // Eq. 7
+  for (p in 1:P) {                     // multinomial, so each population's size drops out
+    target += dot_product(to_vector(count[p]), log(fitted_share[p]));
+  }
+}
+generated quantities {
+  vector[P] survival = exp(-mortality);  // the annual probability, at reference_age
+  vector[A] fitted_age = shown_age;
+  vector[A] fitted_survival = exp(-mortality_at(shown_age, mortality[1], sum(trend), reference_age));
+  array[P, K] int count_rep;
+  for (p in 1:P) {
+    count_rep[p] = multinomial_rng(fitted_share[p] / sum(fitted_share[p]), sum(count[p]));
+  }
+}

@@ -1,0 +1,63 @@
+// The model of length_survival.stan, with growth fitted to the humeri at the same time.
+functions {
+  #include functions/length_classes.stan
+  #include functions/straight_line.stan
+}
+data {
+  int<lower=1> K;                      // classes of length
+  array[K] int<lower=0> count;
+  int<lower=1> parts;                  // cells in each class, for the integral
+  int<lower=0> E;                      // empty cells above the classes, or 0 if the sample was cut there
+  vector[K * parts + 1 + E] edges;     // of the cells, cm
+  real least_max_length;
+  real reference_length;               // four fifths of the animals are shorter
+  real max_length_guess;               // these only set the scale of vague priors
+  real growth_rate_guess;
+
+  int<lower=0> N_marks;
+  vector[N_marks] mark_radius;         // mm, at the start of the year
+  vector[N_marks] mark_width;
+  int<lower=0> N_bodies;
+  vector[N_bodies] body_radius;
+  vector[N_bodies] body_length;        // cm
+  vector[3] humerus_guess;             // ratio, width_sigma and length_sigma, by least squares
+}
+transformed data {
+  real length_range = edges[K * parts + 1] - edges[1];
+  vector[6] marks = line_sums(mark_radius, mark_width);
+  vector[6] bodies = line_sums(body_radius, body_length);
+}
+parameters {
+  real<lower=least_max_length> max_length;
+  real<lower=0> growth_rate;
+  real<lower=0> mortality;             // per year
+  real<lower=0> steepness;             // of immigration, per cm
+  real<lower=edges[1] / 2, upper=reference_length> half_length;  // half have arrived; a flat prior
+  real<lower=0> ratio;                 // of carapace length to humerus radius, cm per mm
+  real<lower=0> width_sigma;
+  real<lower=0> length_sigma;
+}
+transformed parameters {
+  real gain = growth_rate * steepness * (max_length - half_length);
+  real threshold = -log1m(half_length / max_length) / growth_rate;
+  vector[K] fitted_share = shares_in_classes(
+    numbers_in_cells(edges / max_length, growth_rate, mortality, gain, threshold), K, parts);
+}
+model {
+  max_length ~ normal(max_length_guess, max_length_guess);
+  growth_rate ~ normal(growth_rate_guess, 10 * growth_rate_guess);
+  mortality ~ lognormal(log(0.15), 1);
+  steepness ~ lognormal(log(20 / length_range), 0.7);
+  ratio ~ lognormal(log(humerus_guess[1]), 1);
+  width_sigma ~ lognormal(log(humerus_guess[2]), 1);
+  length_sigma ~ lognormal(log(humerus_guess[3]), 1);
+
+  real share = 1 - exp(-growth_rate);  // a mark is this share of the radius still to come (Eq. 2)
+  marks ~ straight_line(share * max_length / ratio, -share, width_sigma);
+  bodies ~ straight_line(0, ratio, length_sigma);                       // Eq. 7
+  target += dot_product(to_vector(count), log(fitted_share));  // multinomial, so Nf drops out
+}
+generated quantities {
+  real survival = exp(-mortality);     // the annual probability
+  array[K] int count_rep = multinomial_rng(fitted_share / sum(fitted_share), sum(count));
+}

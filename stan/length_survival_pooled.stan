@@ -1,0 +1,55 @@
+// The model of length_survival.stan for several populations, whose mortalities are partly pooled.
+functions {
+  #include functions/length_classes.stan
+}
+data {
+  int<lower=2> P;                      // populations, which share one growth curve
+  int<lower=1> K;                      // classes of length
+  array[P, K] int<lower=0> count;
+  int<lower=1> parts;                  // cells in each class, for the integral
+  int<lower=0> E;                      // empty cells above the classes, or 0 if the sample was cut there
+  vector[K * parts + 1 + E] edges;     // of the cells, cm
+  real least_max_length;
+  real reference_length;               // four fifths of the animals are shorter
+  vector[2] max_length_prior;          // mean and SD, from the humeri or the notebook
+  vector[2] growth_rate_prior;
+}
+transformed data {
+  real length_range = edges[K * parts + 1] - edges[1];
+}
+parameters {
+  real<lower=least_max_length> max_length;
+  real<lower=0> growth_rate;
+  vector<lower=0>[P] mortality;        // per year
+  vector<lower=0>[P] steepness;        // of immigration, per cm
+  vector<lower=edges[1] / 2, upper=reference_length>[P] half_length;  // half have arrived; a flat prior
+  real<lower=0> typical_mortality;
+  real<lower=0> mortality_spread;      // the SD of log mortality among populations
+}
+transformed parameters {
+  vector[P] gain = growth_rate * steepness .* (max_length - half_length);
+  vector[P] threshold = age_at_share(half_length / max_length, growth_rate);
+  array[P] vector[K] fitted_share;
+  for (p in 1:P) {
+    fitted_share[p] = shares_in_classes(
+      numbers_in_cells(edges / max_length, growth_rate, mortality[p], gain[p], threshold[p]), K, parts);
+  }
+}
+model {
+  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  typical_mortality ~ lognormal(log(0.15), 1);
+  mortality_spread ~ lognormal(log(0.3), 0.5);
+  mortality ~ lognormal(log(typical_mortality), mortality_spread);
+  steepness ~ lognormal(log(20 / length_range), 0.7);
+  for (p in 1:P) {                     // multinomial, so each population's size drops out
+    target += dot_product(to_vector(count[p]), log(fitted_share[p]));
+  }
+}
+generated quantities {
+  vector[P] survival = exp(-mortality);  // the annual probability
+  array[P, K] int count_rep;
+  for (p in 1:P) {
+    count_rep[p] = multinomial_rng(fitted_share[p] / sum(fitted_share[p]), sum(count[p]));
+  }
+}
