@@ -102,6 +102,6 @@ generated quantities {
   vector[A] fitted_survival = exp(-mortality_at(shown_age, mortality[1], sum(trend), reference_age));
   array[P, K] int count_rep;
   for (p in 1:P) {
-    count_rep[p] = multinomial_rng(fitted_share[p] / sum(fitted_share[p]), sum(count[p]));
+    count_rep[p] = catch_rng(fitted_share[p], sum(count[p]));
   }
 }

@@ -50,6 +50,6 @@ generated quantities {
   vector[P] survival = exp(-mortality);  // the annual probability
   array[P, K] int count_rep;
   for (p in 1:P) {
-    count_rep[p] = multinomial_rng(fitted_share[p] / sum(fitted_share[p]), sum(count[p]));
+    count_rep[p] = catch_rng(fitted_share[p], sum(count[p]));
   }
 }

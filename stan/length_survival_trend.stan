@@ -67,5 +67,5 @@ generated quantities {
   real survival = exp(-mortality);     // the annual probability, at reference_age
   vector[A] fitted_age = shown_age;
   vector[A] fitted_survival = exp(-mortality_at(shown_age, mortality, trend, reference_age));
-  array[K] int count_rep = multinomial_rng(fitted_share / sum(fitted_share), sum(count));
+  array[K] int count_rep = catch_rng(fitted_share, sum(count));
 }

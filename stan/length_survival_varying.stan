@@ -67,5 +67,5 @@ model {
 }
 generated quantities {
   real survival = exp(-mortality);     // the annual probability
-  array[K] int count_rep = multinomial_rng(fitted_share / sum(fitted_share), sum(count));
+  array[K] int count_rep = catch_rng(fitted_share, sum(count));
 }

@@ -25,3 +25,15 @@ vector shares_in_classes(vector cells, int K, int parts) {
   vector[size(cells)] numbers = cells + 1e-100;  // so that every share has a log
   return sum_runs(head(numbers, K * parts), parts) / sum(numbers);
 }
+
+// A multinomial sample of `animals`, drawn class by class, since stanli has no multinomial_rng.
+array[] int catch_rng(vector share, int animals) {
+  int K = size(share);
+  array[K] int count;
+  int left = animals;
+  for (k in 1:K) {
+    count[k] = binomial_rng(left, share[k] / sum(share[k:K]));
+    left -= count[k];
+  }
+  return count;
+}

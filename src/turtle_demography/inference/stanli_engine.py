@@ -2,6 +2,7 @@
 
 import re
 import threading
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -34,6 +35,7 @@ _STANS_OWN = re.compile(
     r"|no starting value|unknown data variable|out of bounds|stanli init",
     re.I,
 )
+_LEFT_OUT = re.compile(r"failed at every probe point \((.*)\), so transformed parameters")
 
 
 @cache
@@ -55,8 +57,12 @@ class StanliModel(StanModel):
         if threading.get_ident() != _OWN_THREAD:
             raise StanError("stanli runs on one thread of a process. Use processes, not threads.")
         code = compiled(self.source)
-        with self._stan_errors():
+        with self._stan_errors(), warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always")
             self._model = stanli.Model(mir=code, data=for_stan(data))
+            # Left alone, stanli would go on, and its draws would lack all that it cannot work out.
+            if lacking := _LEFT_OUT.search(" ".join(str(note.message) for note in notes)):
+                raise RuntimeError(f"the generated quantities cannot be worked out: {lacking[1]}.")
         self._parameters = self.source.declared("parameters")
 
     def maximise(self, start: Values) -> Optimum:
