@@ -94,19 +94,21 @@ class StanModel(ABC):
         adapt_delta: float = 0.8,
         max_depth: int = 10,
         metric: str = "diag_e",
+        thin: int = 1,
     ) -> Fit:
         """Run NUTS. `inits` are starting values, once for all chains or once for each.
 
+        A model that mixes slowly takes `thin` steps for each of the sampler's `draws`.
         If the chains disagree, they are started once more, from better values.
         """
         starts = [inits] * sampler.chains if isinstance(inits, Mapping) else inits
-        tuning = Tuning(adapt_delta, max_depth, metric)
+        tuning = Tuning(adapt_delta, max_depth, metric, thin)
         attempt = Attempt(sampler, tuning, list(starts) if starts else None)
         causes: list[str] = []
         began = time.perf_counter()
         while True:
             try:
-                draws, stats = self._sample(attempt.sampler, attempt.tuning, attempt.starts)
+                draws, stats = self._thinned(attempt)
             except StanError as error:
                 # An edited prior may rule out the usual start, so Stan is left to find its own.
                 if attempt.starts and self.source.is_edited and _REFUSED_START.search(str(error)):
@@ -132,6 +134,17 @@ class StanModel(ABC):
     def values_at(self, points: Sequence[Values], seed: int = 1) -> dict[str, Floats]:
         """Every variable at each point, generated quantities too, as (point, ...) arrays."""
         raise NotImplementedError
+
+    def _thinned(self, attempt: Attempt) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """Stan's own thinning would hide the divergences of the steps that it drops."""
+        thin = attempt.tuning.thin
+        draws, stats = self._sample(attempt.sampler.longer(thin), attempt.tuning, attempt.starts)
+        diverged = stats["divergent__"].reshape(attempt.sampler.chains, -1, thin).any(axis=2)
+        draws, stats = (
+            {name: np.ascontiguousarray(values[:, ::thin]) for name, values in each.items()}
+            for each in (draws, stats)
+        )
+        return draws, stats | {"divergent__": diverged}
 
     @abstractmethod
     def maximise(self, start: Values) -> Optimum:

@@ -20,6 +20,7 @@ class Tuning:
     adapt_delta: float
     max_depth: int
     metric: str
+    thin: int = 1
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ def next_attempt(last: Attempt, fit: Fit) -> Attempt | None:
     sampler, tuning = last.sampler, last.tuning
     if sampler.chains > 1 and fit.diagnostics.chains_disagree and not last.is_restart:
         adapt_delta = max(tuning.adapt_delta, _CAREFUL_STEPS)
-        careful = Tuning(adapt_delta, max(tuning.max_depth, _USUAL_DEPTH), tuning.metric)
+        depth = max(tuning.max_depth, _USUAL_DEPTH)
+        careful = replace(tuning, adapt_delta=adapt_delta, max_depth=depth)
         longer = replace(sampler, warmup=2 * sampler.warmup)
         return Attempt(longer, careful, _better_starts(fit), is_restart=True)
     if sampler.most_draws is None:
