@@ -1,4 +1,8 @@
-"""Calibration of the catch curves by length, and of the humerus models behind them."""
+"""Calibration of the catch curves by length, and of the humerus models behind them.
+
+The programs' priors are vague, and most truths drawn from them would give no catch at all. So each
+case narrows the priors by editing the program's text, and draws its truth from those.
+"""
 
 from functools import partial
 from typing import Any
@@ -9,18 +13,16 @@ from scipy.special import expit
 
 from turtle_demography.arrays import Floats, Integers
 from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.inference.programs import edited_programs
 from turtle_demography.length_survival import (
     GrowthPriors,
     KnownGrowth,
     LengthClasses,
     simulate_humeri,
 )
-from turtle_demography.length_survival.immigration_curve import immigration_curve_data
-from turtle_demography.length_survival.joint_model import (
-    length_survival_data,
-    sample_length_survival,
-)
-from turtle_demography.length_survival.varied_growth import sample_varied_growth, varied_growth_data
+from turtle_demography.length_survival.immigration_curve import version_and_data
+from turtle_demography.length_survival.joint_model import program_and_data, sample_design
+from turtle_demography.length_survival.varied_growth import sample_varied, varied_data
 
 _GROWTH = GrowthPriors(105, 2.5, 0.04, 0.003)
 _EDGES = np.arange(50.0, 98, 2)
@@ -47,15 +49,14 @@ def _tally(ages: Floats, asymptotes: Any, growth_rate: float) -> Integers:
 def flat_priors(
     rng: np.random.Generator, sampler: Sampler, version: str
 ) -> tuple[dict[str, Any], Fit]:
-    data = immigration_curve_data(_TYPICAL, _GROWTH, version, size_limit=4e4)
-    bounds = {
-        "gain": (0.5, 1.2),
-        "threshold": (22, 32),
-        "mortality": (0.1, 0.2),
-        "size": (8e3, 4e4),
+    program, data = version_and_data(_TYPICAL, _GROWTH, version, size_limit=4e4)
+    narrower = {
+        "lower=0, upper=10 * widen": "lower=0.5, upper=1.2",
+        "lower=0, upper=200 * widen": "lower=22, upper=32",
+        "lower=0, upper=(widen == 1 ? 1 : 2)": "lower=0.8, upper=0.9",
+        "lower=0, upper=size_limit": "lower=8000, upper=size_limit",
     }
-    data |= {f"{name}_bounds": ends for name, ends in bounds.items()}
-    gain, threshold, mortality, size = (rng.uniform(*ends) for ends in bounds.values())
+    gain, threshold, mortality, size = rng.uniform([0.5, 22, 0.1, 8e3], [1.2, 32, 0.2, 4e4])
     max_length, growth_rate = _growth_truth(data, rng)
     if version == "as_printed":
         left = 1 - _EDGES[:-1] / max_length  # Eq. 16, in its printed form
@@ -66,24 +67,17 @@ def flat_priors(
         present = ages[rng.random(ages.size) < expit(gain * (ages - threshold))]
         data["count"] = _tally(present, max_length, growth_rate)
 
-    centre = {name: np.mean(ends) for name, ends in bounds.items()}
-    reference_age = -np.log(1 - data["reference_length"] / _GROWTH.max_length) / _GROWTH.growth_rate
-    start = {
-        "max_length_free": _GROWTH.max_length - data["least_max_length"],
-        "growth_rate": _GROWTH.growth_rate,
-        "gain": centre["gain"],
-        "threshold": centre["threshold"],
-        "level": np.log(centre["size"]) - centre["mortality"] * reference_age,
-        "mortality_place": 0.5,
-    }
-    model = load_model("tuned/length_catch_curve", data, sampler.engine)
+    start = {"max_length": _GROWTH.max_length, "growth_rate": _GROWTH.growth_rate}
+    start |= {"gain": 0.85, "threshold": 27, "survival_rate": 0.85, "size_coefficient": 2.4e4}
     truth = {
         "survival_rate": 1 - mortality,
         "threshold": threshold,
         "max_length": max_length,
         "size_coefficient": size,
     }
-    return truth, model.sample(sampler, inits=start, adapt_delta=0.93, metric="dense_e")
+    with edited_programs({program: narrower}):
+        model = load_model(program, data, sampler.engine)
+    return truth, model.sample(sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=2)
 
 
 def corrected(
@@ -102,40 +96,43 @@ def corrected(
         if joint
         else None
     )
-    data = length_survival_data(typical, _GROWTH, humeri, trend, asymptote_cv, truncated=True)
-    data |= _GROWTH.stan_data() | {
-        "mortality_prior": [0.17, 0.25],
-        "steepness_prior": [0.5, 0.2],
-        "half_length_bounds": [62, 74],
-        "trend_scale": 0.15,
+    program, data = program_and_data(typical, _GROWTH, humeri, trend, asymptote_cv, truncated=True)
+    data |= _GROWTH.stan_data()
+    narrower = {
+        "lognormal(log(0.15), 1)": "lognormal(log(0.17), 0.25)",
+        "lognormal(log(20 / length_range), 0.7)": "lognormal(log(0.5), 0.2)",
+        "lower=edges[1] / 2, upper=reference_length": "lower=62, upper=74",
     }
     max_length, growth_rate = _growth_truth(data, rng)
     truth: dict[str, Any] = {"max_length": max_length}
 
-    def lognormal(prior: Any, size: int | None = None) -> Any:
-        return rng.lognormal(np.log(prior[0]), prior[1], size)
-
-    mortality = lognormal(data["mortality_prior"], 1)
+    mortality = rng.lognormal(np.log(0.17), 0.25, 1)
     if populations > 1:
-        truth["mortality_spread"] = [lognormal([0.3, 0.5])]
+        truth["mortality_spread"] = [rng.lognormal(np.log(0.3), 0.5)]
         mortality = mortality * rng.lognormal(0, truth["mortality_spread"][0], populations)
     if trend:
-        truth["trend"] = [rng.normal(0, data["trend_scale"])]
+        narrower["trend ~ normal(0, 0.3)"] = "trend ~ normal(0, 0.15)"
+        truth["trend"] = [rng.normal(0, 0.15)]
     if asymptote_cv:
-        truth["variation"] = [lognormal(data["variation_prior"])]
+        truth["variation"] = [rng.lognormal(np.log(asymptote_cv), 0.25)]
     if joint:
-        data["humerus_priors"] = [[5.3, 0.05], [0.14, 0.2], [4, 0.2]]
-        ratio, *sigmas = (lognormal(prior) for prior in data["humerus_priors"])
+        narrower["log(humerus_guess[1]), 1"] = "log(5.3), 0.05"
+        narrower["log(humerus_guess[2]), 1"] = "log(0.14), 0.2"
+        narrower["log(humerus_guess[3]), 1"] = "log(4), 0.2"
+        ratio, *sigmas = rng.lognormal(np.log([5.3, 0.14, 4]), [0.05, 0.2, 0.2])
         to_come = max_length / ratio - data["mark_radius"]
         data["mark_width"] = rng.normal(to_come - to_come * np.exp(-growth_rate), sigmas[0])
         data["body_length"] = rng.normal(ratio * data["body_radius"], sigmas[1])
+    if program == "length_survival_joint":
+        narrower["max_length_guess, max_length_guess"] = "{}, {}".format(*data["max_length_prior"])
+        narrower["growth_rate_guess, 10 * growth_rate_guess"] = "{}, {}".format(
+            *data["growth_rate_prior"]
+        )
 
-    shortest, longest = data["half_length_bounds"]
-    half_length = rng.uniform(shortest, longest, populations)
+    half_length = rng.uniform(62, 74, populations)
     threshold = -np.log(1 - half_length / max_length) / growth_rate
-    gain = (
-        lognormal(data["steepness_prior"], populations) * growth_rate * (max_length - half_length)
-    )
+    steepness = rng.lognormal(np.log(0.5), 0.2, populations)
+    gain = steepness * growth_rate * (max_length - half_length)
     reference_age = -np.log(1 - data["reference_length"] / max_length) / growth_rate
     decades = (np.minimum(_AGES, 3 * reference_age) - reference_age) / 10
     counts = []
@@ -146,22 +143,27 @@ def corrected(
         asymptotes = max_length * rng.lognormal(0, truth.get("variation", [0])[0], ages.size)
         counts.append(_tally(ages, asymptotes, growth_rate))
     truth |= {"survival": np.exp(-mortality), "threshold": threshold}
-    return truth, sample_length_survival(typical, data | {"count": counts}, sampler)
+    data["count"] = np.reshape(counts, np.shape(data["count"]))
+    with edited_programs({program: narrower}):
+        return truth, sample_design(typical, program, data, sampler)
 
 
 def varied_growth(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any], Fit]:
-    data = varied_growth_data(_TYPICAL, KnownGrowth(_GROWTH)) | {"mortality_prior": [0.16, 0.3]}
-    data["mean_age_prior"][1] = data["rise_prior"][1] = 0.1
-    names = (
-        "max_length",
-        "growth_rate",
-        "asymptote_spread",
-        "rate_spread",
-        "mortality",
-        "rise",
-        "mean_age",
-    )
-    true = {n: rng.lognormal(np.log(data[f"{n}_prior"][0]), data[f"{n}_prior"][1]) for n in names}
+    data = varied_data(_TYPICAL, KnownGrowth(_GROWTH))
+    narrower = {
+        "log(3 * known_rate), 0.6": "log(0.16), 0.3",
+        "log(15 / typical_age), 0.6": "log(15 / typical_age), 0.1",
+        "log(typical_age), 0.4": "log(typical_age), 0.1",
+        "log(sum(count[p])), 0.5": "log(900), 0.5",
+    }
+    priors = {name: data[f"{name}_prior"] for name in ("max_length", "growth_rate", "rate_spread")}
+    priors |= {
+        "asymptote_spread": (0.03, 0.4),
+        "mortality": (0.16, 0.3),
+        "rise": (15 / data["typical_age"], 0.1),
+        "mean_age": (data["typical_age"], 0.1),
+    }
+    true = {name: rng.lognormal(np.log(median), sd) for name, (median, sd) in priors.items()}
     gain = true["rise"] + true["mortality"]
     threshold = true["mean_age"] - np.pi / gain / np.tan(np.pi * true["mortality"] / gain)
     present = np.exp(-true["mortality"] * _AGES) * expit(gain * (_AGES - threshold))
@@ -171,40 +173,45 @@ def varied_growth(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str,
     lengths = true["max_length"] * np.exp(log_spread) * -np.expm1(-rates * ages)
     shares = np.histogram(lengths, data["edges"])[0] / (lengths >= _EDGES[0]).sum()
     shape = rng.lognormal(np.log(0.1), 0.75) ** -2
-    total = data["total_prior"][0] * rng.lognormal(0, 0.5)
+    total = rng.lognormal(np.log(900), 0.5)
     data["count"] = [rng.poisson(total * shares * rng.gamma(shape, 1 / shape, shares.size))]
     truth = {name: true[name] for name in ("max_length", "rate_spread", "asymptote_spread")}
     truth["survival"] = [np.exp(-true["mortality"])]
-    return truth, sample_varied_growth(_TYPICAL, data, sampler)
+    with edited_programs({"varied_growth": narrower}):
+        return truth, sample_varied(_TYPICAL, data, sampler)
 
 
-def _uniform_truth(bounds: dict[str, Any], rng: np.random.Generator) -> dict[str, Any]:
-    return {name.removesuffix("_bounds"): rng.uniform(*ends) for name, ends in bounds.items()}
-
-
-def _fit(program: str, data: dict[str, Any], sampler: Sampler) -> Fit:
-    model = load_model(program, {"N": _RADIUS.size, "radius": _RADIUS, **data}, sampler.engine)
+def _fit(program: str, narrower: dict[str, str], data: dict[str, Any], sampler: Sampler) -> Fit:
+    with edited_programs({program: narrower}):
+        model = load_model(program, {"N": _RADIUS.size, "radius": _RADIUS, **data}, sampler.engine)
     return model.sample(sampler, adapt_delta=0.95, metric="dense_e")
 
 
 def growth_marks(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any], Fit]:
-    bounds = {
-        "max_radius_bounds": [17, 30],
-        "growth_rate_bounds": [0.02, 0.1],
-        "sigma_bounds": [0.05, 0.3],
+    narrower = {
+        "lower=max(radius), upper=5 * widen * max(radius)": "lower=17, upper=30",
+        "lower=0, upper=widen>": "lower=0.02, upper=0.1>",
+        "lower=0, upper=widen * max(width)": "lower=0.05, upper=0.3",
     }
-    truth = _uniform_truth(bounds, rng)
+    truth = {
+        "max_radius": rng.uniform(17, 30),
+        "growth_rate": rng.uniform(0.02, 0.1),
+        "sigma": rng.uniform(0.05, 0.3),
+    }
     age = -np.log(1 - _RADIUS / truth["max_radius"]) / truth["growth_rate"]
     a_year_on = truth["max_radius"] * (1 - np.exp(-truth["growth_rate"] * (age + 1)))
     width = rng.normal(a_year_on - _RADIUS, truth["sigma"])
-    return truth, _fit("humerus_growth", bounds | {"width": width}, sampler)
+    return truth, _fit("humerus_growth", narrower, {"width": width, "widen": 1}, sampler)
 
 
 def carapace_lengths(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any], Fit]:
-    bounds = {"ratio_bounds": [3, 8], "sigma_bounds": [1, 8]}
-    truth = _uniform_truth(bounds, rng)
+    narrower = {
+        "lower=0, upper=10 * ratio_guess": "lower=3, upper=8",
+        "lower=0, upper=10 * sigma_guess": "lower=1, upper=8",
+    }
+    truth = {"ratio": rng.uniform(3, 8), "sigma": rng.uniform(1, 8)}
     carapace = rng.normal(truth["ratio"] * _RADIUS, truth["sigma"])
-    return truth, _fit("length_radius", bounds | {"carapace": carapace}, sampler)
+    return truth, _fit("length_radius", narrower, {"carapace": carapace}, sampler)
 
 
 CASES = {
@@ -213,8 +220,10 @@ CASES = {
     "lengths_as_printed": partial(flat_priors, version="as_printed"),
     "lengths_integrated": partial(flat_priors, version="integrated"),
     "lengths_corrected": corrected,
+    "lengths_joint": partial(corrected, joint=True),
     "lengths_joint_trend": partial(corrected, joint=True, trend=True),
     "lengths_varying": partial(corrected, asymptote_cv=0.05),
     "lengths_pooled": partial(corrected, populations=3),
+    "lengths_pooled_trend": partial(corrected, populations=2, trend=True),
     "lengths_varied_growth": varied_growth,
 }

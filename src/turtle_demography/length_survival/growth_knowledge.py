@@ -25,11 +25,15 @@ _DOUBT_OF_A_LIFETIME = 0.4
 
 @dataclass(frozen=True, repr=False)
 class KnownGrowth(Displayed):
-    """A curve with its errors, their correlation, and a lognormal prior for the rate's spread."""
+    """A curve with its errors, their correlation, and a lognormal prior for the rate's spread.
+
+    `flag` is that of the fits that it comes from, and passes to the survival that rests on it.
+    """
 
     priors: GrowthPriors
     correlation: float = 0.0
     rate_spread: tuple[float, float] = UNKNOWN_SPREAD
+    flag: str = ""
 
     def with_unknown_spread(self) -> "KnownGrowth":
         return replace(self, rate_spread=UNKNOWN_SPREAD)
@@ -99,7 +103,8 @@ def fit_marks(humeri: Humeri, sampler: Sampler) -> Fit:
 def growth_from_humeri(marks: Fit, length_radius: Fit) -> KnownGrowth:
     """From a fit of the marks, by animal or not, and one of length against radius."""
     logs = np.log([max_lengths(marks, length_radius), marks["growth_rate"]])
-    known = KnownGrowth(growth_priors(marks, length_radius), float(np.corrcoef(logs)[0, 1]))
+    correlation, flag = float(np.corrcoef(logs)[0, 1]), marks.flag or length_radius.flag
+    known = KnownGrowth(growth_priors(marks, length_radius), correlation, flag=flag)
     if "rate_spread" not in marks.draws:
         return known
     spread = marks["rate_spread"]

@@ -13,6 +13,8 @@ from turtle_demography.length_survival.length_classes import LengthClasses
 from turtle_demography.released.variables import with_curve_coordinates
 
 VERSIONS = ("as_printed", "as_script", "integrated")
+# In the paper's own parameters the posterior is a curved ridge, along which the sampler is slow.
+_THIN = {"as_printed": 8, "as_script": 12, "integrated": 6}
 
 
 def age_at_length(length: ArrayLike, max_length: ArrayLike, growth_rate: ArrayLike) -> Floats:
@@ -83,8 +85,8 @@ def fit_immigration_curve(
     program, data = version_and_data(classes, priors, version, size_limit, momentum_sd, widen)
     # The integrated version presses on the limit of Nf, and mixes more slowly there.
     sampler = sampler.longer(2) if version == "integrated" else sampler
-    model = load_model(program, data, sampler.engine)
+    model, start = load_model(program, data, sampler.engine), curve_start(classes, data)
     fit = model.sample(
-        sampler, inits=curve_start(classes, data), adapt_delta=0.98, metric="dense_e"
+        sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=_THIN[version]
     )
     return with_curve_coordinates(fit, data)

@@ -26,6 +26,9 @@ _OF_EACH_POPULATION: tuple[str, ...] = (
 _OPTIONAL: tuple[str, ...] = ("typical_mortality", "mortality_spread", "trend", "variation")
 _OF_HUMERI = ("ratio", "width_sigma", "length_sigma")
 _AGE_CELLS, _AGES_SHOWN = 30, 20
+# Steps for each draw. An asymptote that presses on the longest class makes the sampler slow.
+_USUAL_THIN = 4
+_THIN = {"length_survival_trend": 10, "length_survival_varying": 1, "length_survival_combined": 2}
 # As multiples of the top edge. The last lies past any asymptote.
 _EMPTY_EDGES = np.array([1.01, 1.02, 1.04, 1.08, 1.16, 10])
 
@@ -178,7 +181,8 @@ def sample_design(
     """Whichever program it is, the fit has an axis of populations, and the same shapes."""
     model = load_model(program, data, sampler.engine)
     start = _start(classes, program, data)
-    fit = model.sample(sampler, inits=start, adapt_delta=0.98, metric="dense_e")
+    thin = _THIN.get(program, _USUAL_THIN)
+    fit = model.sample(sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=thin)
     gain_an_axis = _OPTIONAL if program != "length_survival_combined" else ()
     if program not in _BY_POPULATION:
         gain_an_axis += _OF_EACH_POPULATION

@@ -18,9 +18,8 @@ from turtle_demography.length_survival import (
     LengthClasses,
     PointEstimate,
     age_at_length,
-    mark_width,
-    survival_at_ages,
 )
+from turtle_demography.released.variables import with_humerus_line, with_survival_by_age
 
 __all__ = [
     "LABELS",
@@ -70,9 +69,8 @@ def _against_radius(points: pd.DataFrame, column: str, label: str) -> tuple[Figu
 def growth_marks(humeri: Humeri, fit: Fit | PointEstimate) -> Figure:
     figure, axes, ends = _against_radius(humeri.marks, "width", "Growth mark width (mm)")
     if isinstance(fit, Fit):
-        _curves(
-            axes, ends, mark_width(ends, fit["max_radius"][:, None], fit["growth_rate"][:, None])
-        )
+        fit = with_humerus_line(fit, ends)
+        _curves(axes, fit["fitted_radius"][0], fit["fitted_width"])
     else:
         _curves(axes, ends, np.polyval(humeri.mark_line()[:2], ends))
     return figure
@@ -80,7 +78,11 @@ def growth_marks(humeri: Humeri, fit: Fit | PointEstimate) -> Figure:
 
 def carapace_lengths(humeri: Humeri, fit: Fit | PointEstimate) -> Figure:
     figure, axes, ends = _against_radius(humeri.bodies, "length", "Carapace length (cm)")
-    _curves(axes, ends, ends * (fit["ratio"][:, None] if isinstance(fit, Fit) else fit.ratio))
+    if isinstance(fit, Fit):
+        fit = with_humerus_line(fit, ends)
+        _curves(axes, fit["fitted_radius"][0], fit["fitted_length"])
+    else:
+        _curves(axes, ends, ends * fit.ratio)
     return figure
 
 
@@ -94,6 +96,8 @@ def length_distribution(classes: LengthClasses, fit: Fit | PointEstimate | None 
         limb = limb[limb < fit.max_length]
         ages = age_at_length(limb, fit.max_length, fit.growth_rate)
         _curves(axes, limb, np.exp(fit.intercept - fit.mortality * ages))
+    elif fit and "fitted_count" in fit.draws:
+        _curves(axes, classes.lower, fit["fitted_count"].sum(axis=1))
     elif fit and "fitted_share" in fit.draws:
         _curves(axes, classes.lower, classes.counts.sum(axis=1) @ fit["fitted_share"])
     elif fit:
@@ -132,12 +136,9 @@ def recovery(estimates: pd.DataFrame, truth: float, labels: Mapping[str, str]) -
 
 
 def survival_by_age(classes: LengthClasses, fit: Fit) -> Figure:
-    ends = [classes.quantile(0.2), classes.quantile(0.99)]
-    asymptote = max(fit["max_length"].mean(), 1.01 * ends[1])
-    youngest, oldest = age_at_length(ends, asymptote, fit["growth_rate"].mean())
-    ages = np.linspace(youngest, oldest, 40)
+    fit = with_survival_by_age(fit, np.array([classes.quantile(0.2), classes.quantile(0.99)]))
     figure, (axes,) = style.panels(height=3)
-    band(axes, ages, survival_at_ages(fit, ages), "Median")
+    band(axes, fit["fitted_age"][0], fit["fitted_survival"], "Median")
     axes.set(xlabel="Age (years)", ylabel="Survival (annual probability)")
     axes.legend(ncols=3)
     return figure

@@ -1,7 +1,6 @@
 """The one survival that lengths recommend, and the other models that a user may ask for."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from turtle_demography.arrays import Floats, Integers
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
+from turtle_demography.inference.model import ProgramError
 from turtle_demography.length_survival.growth_knowledge import KnownGrowth
 from turtle_demography.length_survival.humerus import Humeri
 from turtle_demography.length_survival.immigration_curve import fit_immigration_curve
@@ -81,7 +81,7 @@ class LengthCurve(Displayed):
             _ASSUMES,
             self.caution,
             ("lengths", element) if is_one else None,
-        )
+        ).flagged(self.fit.flag or self.known.flag)
 
     def estimates(self) -> pd.DataFrame:
         """Posterior means. Of several populations, each one's are `quantity[name]`."""
@@ -95,7 +95,7 @@ class LengthCurve(Displayed):
                 rows |= {f"{name}[{one}]": draws[..., p] for p, one in enumerate(populations)}
             elif draws.size:
                 rows[name] = draws.reshape(draws.shape[:2])
-        return summarise({"survival": np.exp(-self.mortality())} | rows)
+        return self.fit.flagged(summarise({"survival": np.exp(-self.mortality())} | rows))
 
     def predicted(self, rng: np.random.Generator) -> tuple[Integers, float] | None:
         """Predicted counts and the predictive P value, with a warning of whatever misfits."""
@@ -186,11 +186,13 @@ def with_one_curve(
 ) -> pd.DataFrame:
     """A curve's estimates, and the survival that one growth curve for all animals would give."""
     estimates = curve.estimates()
-    with suppress(StanError):  # a comparison must not cost the user the answer
+    try:
         survival = modal_survival(classes, curve.known.priors, truncated, engine)
-        estimates.loc["survival_one_curve", "estimate"] = np.exp(
-            -scipy.stats.gmean(-np.log(survival))
-        )
+    except ProgramError:
+        raise
+    except StanError:  # a comparison with no mode must not cost the user the answer
+        return estimates
+    estimates.loc["survival_one_curve", "estimate"] = np.exp(-scipy.stats.gmean(-np.log(survival)))
     return estimates
 
 

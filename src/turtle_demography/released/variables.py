@@ -79,3 +79,31 @@ def counts_from_shares(fit: Fit, sizes: Integers, rng: np.random.Generator) -> I
     if "dispersion" in fit.draws:  # unequal cohorts
         chances = chances * rng.gamma(fit["dispersion"][:, None, None] ** -2, size=chances.shape)
     return rng.multinomial(sizes, chances / chances.sum(axis=2, keepdims=True))
+
+
+def with_humerus_line(fit: Fit, radii: Floats) -> Fit:
+    """The line that a figure draws, for a fit of a released program, which did not give it."""
+    if "fitted_radius" in fit.draws or (fit.source and fit.source.is_edited):
+        return fit
+    draws = {name: values[..., None] for name, values in fit.draws.items()}
+    if "ratio" in draws:
+        name, line = "fitted_length", draws["ratio"] * radii
+    else:
+        name, line = (
+            "fitted_width",
+            -np.expm1(-draws["growth_rate"]) * (draws["max_radius"] - radii),
+        )
+    return fit.rearranged(retired={name: line, "fitted_radius": np.broadcast_to(radii, line.shape)})
+
+
+def with_survival_by_age(fit: Fit, lengths: Floats) -> Fit:
+    """The same for survival under a trend, over the ages between two lengths."""
+    if "fitted_age" in fit.draws or (fit.source and fit.source.is_edited):
+        return fit
+    asymptote = max(fit["max_length"].mean(), 1.01 * lengths[1])
+    ages = np.linspace(*-np.log1p(-lengths / asymptote) / fit["growth_rate"].mean(), 40)
+    reference = fit.draws["reference_age"][..., None]
+    decades = (np.minimum(ages, 3 * reference) - reference) / 10
+    survival = np.exp(-fit.draws["mortality"][..., :1] * np.exp(fit.draws["trend"] * decades))
+    ages = np.broadcast_to(ages, survival.shape)
+    return fit.rearranged(retired={"fitted_age": ages, "fitted_survival": survival})

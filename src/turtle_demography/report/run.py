@@ -136,13 +136,12 @@ class NotebookRun:
         if text:
             display.show_text(text)
 
-    def program(self, name: str) -> None:
-        """Show a Stan program as it now is, with the functions that it includes."""
-        program, step = read_program(name), self._cells.steps.current
-        shown = Output("shown", program.sha256)
-        if all(
-            output.key != shown.key for output in step.outputs
-        ):  # once for all the levels of `by`
+    def program(self, name: str | Fit) -> None:
+        """Show a Stan program with its includes: by name as it now is, or a fit's as it ran."""
+        program = read_program(name.source or name.program if isinstance(name, Fit) else name)
+        step, shown = self._cells.steps.current, Output("shown", program.sha256)
+        # A cell shows it once, and not for each level of `by`.
+        if all(output.key != shown.key for output in step.outputs):
             display.show_program(program)
             step.outputs.append(shown)
 
