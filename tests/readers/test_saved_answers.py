@@ -8,8 +8,9 @@ import pytest
 
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
-from turtle_demography.inference import Answer, arviz_calls
+from turtle_demography.inference import Answer
 from turtle_demography.population.reading.life_cycles import read_population
+from turtle_demography.results.draws import write_draws
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 
@@ -45,8 +46,7 @@ def population(tmp_path, write):
     }
     (tmp_path / "run" / "posterior").mkdir(parents=True)
     write(json.dumps(record), "run/run.json")
-    data = arviz_calls.inference_data({"posterior": draws})
-    arviz_calls.save_netcdf(data, tmp_path / "run" / "posterior" / "fit.nc", basis="user")
+    write_draws({"posterior": draws}, tmp_path / "run" / "posterior" / "fit.nc", "user")
 
     def read(**wanted):
         rates = {name: {"uncertainty": {"results": "run", **more}} for name, more in wanted.items()}

@@ -2,9 +2,11 @@ import csv
 import json
 from pathlib import Path
 
+import arviz
 import numpy as np
 import pandas as pd
 import pytest
+import xarray
 from terminal import snapshot
 
 from turtle_demography import AnalysisWarning, InputError
@@ -148,3 +150,16 @@ def test_draws_that_are_missing_foreign_or_simulated_say_so(tmp_path, write, pos
     publish(staged(tmp_path / ".b", draws=posterior, basis="simulated"), tmp_path / "study")
     with pytest.warns(AnalysisWarning, match="SIMULATED"):
         read_population(path, tmp_path)
+
+
+def test_saved_draws_open_in_arviz_as_the_fit_itself(tmp_path):
+    rng = np.random.default_rng(1)
+    shapes = {"rate": (), "table": (3, 2), "empty": (0,), "log_lik": (5,), "count_rep": (5,)}
+    draws = {name: rng.normal(size=(2, 50, *shape)) for name, shape in shapes.items()}
+    fit = Fit("program", "stanli", {}, 1.0, draws, {"diverging": rng.random((2, 50)) < 0.1})
+    ResultsWriter(tmp_path, "study").fit("one", fit, "simulated: for a test")
+    saved, expected = arviz.from_netcdf(tmp_path / "posterior" / "one.nc"), fit.to_arviz()
+    assert saved["posterior"].attrs["basis"] == "simulated"
+    assert saved["sample_stats"]["diverging"].dtype == bool
+    for group in ("posterior", "log_likelihood", "posterior_predictive", "sample_stats"):
+        xarray.testing.assert_equal(saved[group], expected[group])

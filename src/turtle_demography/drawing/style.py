@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any
 
 import matplotlib
-import seaborn as sns
 from matplotlib import font_manager, rcsetup, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from turtle_demography.results.vocabulary import BASES
@@ -24,20 +24,48 @@ DPI = 130
 
 _JAPANESE_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Yu Gothic", "IPAGothic")
 
+# After seaborn's "paper" context and "ticks" style. Importing seaborn for them takes a second.
+_SIZES = {
+    9.6: ("font.size", "axes.labelsize", "axes.titlesize", "legend.title_fontsize"),
+    8.8: ("xtick.labelsize", "ytick.labelsize", "legend.fontsize"),
+    4.8: ("lines.markersize", "xtick.major.size", "ytick.major.size"),
+    3.2: ("xtick.minor.size", "ytick.minor.size"),
+    1.2: ("lines.linewidth",),
+    1.0: ("axes.linewidth", "xtick.major.width", "ytick.major.width"),
+    0.8: ("grid.linewidth", "patch.linewidth", "xtick.minor.width", "ytick.minor.width"),
+}
+_IN_DARK_GREY = ("axes.edgecolor", "axes.labelcolor", "text.color", "xtick.color", "ytick.color")
+
 
 @cache
 def _settings() -> dict[Any, Any]:
     installed = {font.name for font in font_manager.fontManager.ttflist}
     return {
-        **sns.plotting_context("paper"),
-        **sns.axes_style("ticks"),
+        **{name: size for size, names in _SIZES.items() for name in names},
+        **dict.fromkeys(_IN_DARK_GREY, "0.15"),
+        "axes.axisbelow": True,
+        "axes.facecolor": "white",
+        "axes.grid": False,
         "axes.prop_cycle": rcsetup.cycler(color=PALETTE),
+        "axes.spines.bottom": True,
+        "axes.spines.left": True,
         "axes.spines.right": False,
         "axes.spines.top": False,
         "axes.titlelocation": "left",
+        "figure.facecolor": "white",
         "font.family": ["DejaVu Sans", *(f for f in _JAPANESE_FONTS if f in installed)],
+        "grid.color": "0.8",
         "legend.frameon": False,
+        "lines.solid_capstyle": "round",
+        "patch.edgecolor": "white",
+        "patch.force_edgecolor": True,
         "text.parse_math": False,
+        "xtick.bottom": True,
+        "xtick.direction": "out",
+        "xtick.top": False,
+        "ytick.direction": "out",
+        "ytick.left": True,
+        "ytick.right": False,
     }
 
 
@@ -62,6 +90,7 @@ def panels(
 ) -> tuple[Figure, list[Axes]]:
     """A figure of the standard width, and its panels row by row."""
     figure = _StyledFigure(figsize=(WIDTH, height), dpi=DPI, layout="constrained")
+    FigureCanvasAgg(figure)  # on a canvas of its own, each label is measured only once
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Mapping
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -66,10 +65,3 @@ def leave_one_out(data: Any) -> tuple[float, float, float, Floats]:
         result = _arviz().loo(data, pointwise=True, reff=1.0)
     elpd, effective = (result.elpd_loo, result.p_loo) if _is_legacy() else (result.elpd, result.p)
     return float(elpd), float(result.se), float(effective), np.asarray(result.pareto_k)
-
-
-def save_netcdf(data: Any, path: Path, **attributes: str) -> None:
-    """Write a file that `arviz.from_netcdf` opens, with attributes on its posterior."""
-    data["posterior"].attrs.update(attributes)
-    uncompressed = {"compress": False} if _is_legacy() else {}  # draws barely compress
-    data.to_netcdf(str(path), engine="h5netcdf", **uncompressed)

@@ -129,17 +129,7 @@ class Fit(Displayed):
 
     def to_arviz(self) -> Any:
         """The fit as ArviZ data. `log_lik` and `*_rep` go to their usual groups."""
-        posterior = {**self.retired, **self.draws}
-        pointwise = {name: posterior.pop(name) for name in self.draws if name == "log_lik"}
-        predicted = {name: posterior.pop(name) for name in self.draws if name.endswith("_rep")}
-        return arviz_calls.inference_data(
-            {
-                "posterior": posterior,
-                "log_likelihood": pointwise,
-                "posterior_predictive": predicted,
-                "sample_stats": self.sample_stats,
-            }
-        )
+        return arviz_calls.inference_data(arviz_groups(self))
 
     def _estimated(self) -> dict[str, Floats]:
         return {name: each for name, each in self.draws.items() if not is_per_observation(name)}
@@ -163,3 +153,16 @@ class Fit(Displayed):
         names = [name for name, size in sizes.items() if size == 1]
         names = names or [name for name, size in sizes.items() if 0 < size <= _LONGEST_SHOWN]
         return self.summary(*names) if names else None
+
+
+def arviz_groups(fit: Fit) -> dict[str, Mapping[str, Any]]:
+    """A fit's variables, under the names of ArviZ's groups."""
+    posterior = {**fit.retired, **fit.draws}
+    pointwise = {name: posterior.pop(name) for name in fit.draws if name == "log_lik"}
+    predicted = {name: posterior.pop(name) for name in fit.draws if name.endswith("_rep")}
+    return {
+        "posterior": posterior,
+        "log_likelihood": pointwise,
+        "posterior_predictive": predicted,
+        "sample_stats": fit.sample_stats,
+    }

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
@@ -126,6 +125,8 @@ def checked_counts(check: tuple[Integers, float], classes: LengthClasses) -> Fig
 
 
 def recovery(estimates: pd.DataFrame, truth: float, labels: Mapping[str, str]) -> Figure:
+    import seaborn as sns  # it is slow to import, and few figures need it
+
     figure, (axes,) = style.panels(height=2.8)
     sns.histplot(estimates.rename(columns=labels), bins=40, element="step", ax=axes)
     axes.axvline(truth, color=style.INK, ls="--")

@@ -14,7 +14,8 @@ from matplotlib.figure import Figure
 
 from turtle_demography.drawing import style
 from turtle_demography.inference import Fit
-from turtle_demography.inference.arviz_calls import save_netcdf
+from turtle_demography.inference.fit import arviz_groups
+from turtle_demography.results.draws import write_draws
 from turtle_demography.results.folder import FORMAT_VERSION
 from turtle_demography.results.tables import write_csv
 from turtle_demography.results.vocabulary import RECORD, WORKBOOK
@@ -83,7 +84,7 @@ class ResultsWriter:
             "passed": fit.diagnostics.passed,
             "seconds": round(fit.seconds, 2),
         }
-        save_netcdf(fit.to_arviz(), self.path(f"posterior/{name}.nc"), basis=kind)
+        write_draws(arviz_groups(fit), self.path(f"posterior/{name}.nc"), kind)
 
     def finish(self, **entries: Any) -> None:
         """Write the workbook and run.json, given its basis, headline, seed, engine, parameters."""

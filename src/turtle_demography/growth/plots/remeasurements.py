@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -26,6 +25,8 @@ __all__ = [
 def length_histograms(
     groups: Mapping[str, pd.Series], unit: str = "cm", invented: bool = False
 ) -> Figure:
+    import seaborn as sns  # it is slow to import, and few figures need it
+
     figure, panels = style.panels(len(groups), height=0.9 + 1.6 * len(groups), sharex=True)
     edges = np.histogram_bin_edges(np.concatenate(list(groups.values())), 30)
     for axes, (title, lengths) in zip(panels, groups.items(), strict=True):
