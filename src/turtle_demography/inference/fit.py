@@ -33,8 +33,8 @@ class Sampler:
     """The user's choices for a fit. Each model adds its own tuning. `cores` defaults to all.
 
     Given `most_draws`, a fit that lacks only effective draws is run again with more, up to that
-    many a chain, and one that diverges is run once more with smaller steps. Whatever it is, chains
-    that disagree get a second start.
+    many a chain, and one that diverges is run again with smaller steps. Whatever it is, chains that
+    disagree get a second start.
     """
 
     engine: str = "auto"

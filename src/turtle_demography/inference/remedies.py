@@ -10,6 +10,7 @@ from turtle_demography.inference.diagnostics import ESS_FLOOR
 from turtle_demography.inference.fit import Fit, Sampler
 
 _SMALL_STEPS, _CAREFUL_STEPS, _USUAL_DEPTH = 0.99, 0.95, 10
+_SMALLEST_STEPS, _FEW_DIVERGENCES = 0.998, 5
 # A chain this far below the best in log density, beyond their usual scatter, has no real share of
 # the posterior.
 _FAR_BELOW = 10.0
@@ -47,6 +48,8 @@ def next_attempt(last: Attempt, fit: Fit) -> Attempt | None:
     found = fit.diagnostics
     if found.divergences and tuning.adapt_delta < _SMALL_STEPS:
         return replace(last, tuning=replace(tuning, adapt_delta=_SMALL_STEPS))
+    if 0 < found.divergences <= _FEW_DIVERGENCES and tuning.adapt_delta < _SMALLEST_STEPS:
+        return replace(last, tuning=replace(tuning, adapt_delta=_SMALLEST_STEPS))
     if found.lacks_only_draws and sampler.draws < sampler.most_draws:
         needed = 1.5 * ESS_FLOOR / max(min(found.ess_bulk, found.ess_tail), 1)
         draws = min(math.ceil(max(needed, 2)) * sampler.draws, sampler.most_draws)

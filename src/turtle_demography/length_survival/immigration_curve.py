@@ -14,7 +14,7 @@ from turtle_demography.released.variables import with_curve_coordinates
 
 VERSIONS = ("as_printed", "as_script", "integrated")
 # In the paper's own parameters the posterior is a curved ridge, along which the sampler is slow.
-_THIN = {"as_printed": 8, "as_script": 12, "integrated": 6}
+_THIN = {"as_printed": 3, "as_script": 5, "integrated": 3}
 
 
 def age_at_length(length: ArrayLike, max_length: ArrayLike, growth_rate: ArrayLike) -> Floats:
@@ -86,7 +86,6 @@ def fit_immigration_curve(
     # The integrated version presses on the limit of Nf, and mixes more slowly there.
     sampler = sampler.longer(2) if version == "integrated" else sampler
     model, start = load_model(program, data, sampler.engine), curve_start(classes, data)
-    fit = model.sample(
-        sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=_THIN[version]
-    )
+    thin = _THIN[version]
+    fit = model.sample(sampler, inits=start, adapt_delta=0.99, metric="dense_e", thin=thin)
     return with_curve_coordinates(fit, data)
