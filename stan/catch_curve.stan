@@ -1,49 +1,32 @@
-// Counts by age fall at one rate and, after a pivot age, at a further rate for emigration.
+// Counts by age fall at one rate.
+// The counts are negative binomial.
 functions {
-  #include released/functions/counts.stan
-  #include released/functions/soft_bound.stan
+  #include functions/counts.stan
 }
 data {
   int<lower=3> N;
   vector[N] age;                       // ascending
   array[N] int<lower=0> count;
-  int<lower=0, upper=1> emigrates;
-  vector[2] pivot_range;               // equal ends give the pivot; unequal ones bound it
-  int<lower=0, upper=1> overdispersed;
-  real log_first_centre;               // priors
-  real<lower=0> log_first_scale;
-  real<lower=0> rate_scale;
-  int<lower=0, upper=1> prior_only;
-}
-transformed data {
-  int estimates_pivot = pivot_range[2] > pivot_range[1];
+  real<lower=0> prior_scale;           // 1 a year, unless the notebook sets it
+  int<lower=0, upper=1> prior_only;    // 1 to see what the priors alone allow
 }
 parameters {
-  real log_first;                              // log of the expected count in the first class
-  real mortality_free;
-  vector<lower=0>[emigrates] emigration_rate;  // per year
-  vector<lower=0, upper=1>[estimates_pivot] pivot_place;
-  vector<lower=0>[overdispersed] dispersion;
+  real log_first;                      // the log of the expected count at the first age
+  real<lower=0> mortality;             // Z, per year
+  real<lower=0> dispersion;            // the CV of a count, beyond Poisson
 }
 transformed parameters {
-  real mortality = soft_positive(mortality_free, 0.03);  // Z, per year
-  real pivot_age = pivot_range[1] + sum(pivot_place) * (pivot_range[2] - pivot_range[1]);
-  vector[N] fitted_log_count = log_first - mortality * (age - age[1])
-                               - sum(emigration_rate) * fmax(age - pivot_age, 0);
+  vector[N] fitted_log_count = log_first - mortality * (age - age[1]);
 }
 model {
-  log_first ~ normal(log_first_centre, log_first_scale);
-  mortality ~ normal(0, rate_scale);
-  target += soft_positive_adjustment(mortality_free, 0.03);
-  emigration_rate ~ normal(0, rate_scale);
-  pivot_place ~ uniform(0, 1);
+  log_first ~ normal(log(max(count)), 2);
+  mortality ~ normal(0, prior_scale);
   dispersion ~ gamma(2, 5);
   if (!prior_only) {
-    count ~ counts(fitted_log_count, dispersion);
+    count ~ neg_binomial_2_log(fitted_log_count, inv_square(dispersion));
   }
 }
 generated quantities {
-  real survival = exp(-mortality);
-  real emigration = 1 - exp(-sum(emigration_rate));  // annual probability
+  real survival = exp(-mortality);     // the annual probability
   array[N] int count_rep = counts_rng(fitted_log_count, dispersion);
 }

@@ -1,4 +1,4 @@
-"""The Bayesian catch curve of stan/catch_curve.stan."""
+"""The Bayesian catch curves: stan/catch_curve.stan, and those with a pivot or Poisson counts."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,30 +11,35 @@ from turtle_demography.arrays import Floats
 from turtle_demography.catch_curve.mortality import checked_curve, is_whole
 from turtle_demography.errors import InputError, suggestion, warn
 from turtle_demography.inference import Fit, Sampler, load_model, tail_probability
+from turtle_demography.released.variables import with_age_switches
 
 LIKELIHOODS = ("negative_binomial", "poisson")
+_OPTIONAL = ("emigration_rate", "dispersion")
 _BESIDES_SURVIVAL = {"pivot_given": ("emigration",), "pivot_estimated": ("emigration", "pivot_age")}
 
 
-def age_model_data(
+def program_and_data(
     age: Floats, count: Floats, likelihood: str, pivot_age: float | str | None
-) -> dict[str, Any]:
+) -> tuple[str, dict[str, Any]]:
     if likelihood not in LIKELIHOODS:
         raise InputError(
             f"Unknown likelihood '{likelihood}'. {suggestion(likelihood, LIKELIHOODS)}"
         )
-    return {
+    _check_pivot(age, pivot_age)
+    program = "catch_curve"
+    data = {
         "N": age.size,
         "age": age,
         "count": count.astype(int),
-        "emigrates": int(pivot_age is not None),
-        "pivot_range": _pivot_range(age, pivot_age),
-        "overdispersed": int(likelihood == "negative_binomial"),
-        "log_first_centre": float(np.log(count.max())),
-        "log_first_scale": 2.0,
-        "rate_scale": 1.0,
+        "prior_scale": 1,
         "prior_only": 0,
     }
+    if pivot_age == "estimate":
+        program += "_unknown_pivot"
+    elif pivot_age is not None:
+        program += "_pivot"
+        data["given_pivot"] = pivot_age
+    return program + ("_poisson" if likelihood == "poisson" else ""), data
 
 
 def fit_age_model(
@@ -57,10 +62,9 @@ def fit_age_model(
         raise InputError("The Stan catch curve needs counts of animals, not catch per effort.")
     if prior_scale <= 0:
         raise InputError(f"prior_scale is {prior_scale:g}. Give a number above zero.")
-    data = age_model_data(age, count, likelihood, pivot_age)
-    return sample_age_model(
-        data | {"prior_only": int(prior_only), "rate_scale": prior_scale}, sampler
-    )
+    program, data = program_and_data(age, count, likelihood, pivot_age)
+    data |= {"prior_only": prior_only, "prior_scale": prior_scale}
+    return with_age_switches(sample_ages(program, data, sampler), data)
 
 
 def fit_age_models(
@@ -82,7 +86,7 @@ def fit_age_models(
     if pivot_age is not None and (len(limb) >= 5 or pivot_age == "estimate"):
         pivots["pivot_estimated"] = "estimate"
     for pivot in pivots.values():  # one that is refused stops the run before any sampling
-        _pivot_range(limb["age"].to_numpy(float), pivot)
+        _check_pivot(limb["age"].to_numpy(float), pivot)
     return {
         name: fit_age_model(
             limb["age"],
@@ -101,20 +105,25 @@ def with_posteriors(
 ) -> pd.DataFrame:
     """Add the rows `<quantity>_stan_<fit>` to a table of estimates."""
     rows = [
-        fit.summary("mortality", "survival", *_BESIDES_SURVIVAL.get(name, ()))
-        .rename({"mortality": "Z"})
-        .add_suffix(f"_stan_{name}", axis=0)
-        .assign(first_age=limb["age"].min(), last_age=limb["age"].max())[estimates.columns]
+        fit.flagged(
+            fit.summary("mortality", "survival", *_BESIDES_SURVIVAL.get(name, ()))
+            .rename({"mortality": "Z"})
+            .add_suffix(f"_stan_{name}", axis=0)
+            .assign(first_age=limb["age"].min(), last_age=limb["age"].max())
+            .reindex(columns=estimates.columns)
+        )
         for name, fit in fits.items()
     ]
     return pd.concat([estimates, *rows])
 
 
-def sample_age_model(data: dict[str, Any], sampler: Sampler) -> Fit:
-    model = load_model("catch_curve", data, sampler.engine)
-    # The change point and the two rates trade off, which takes more draws to cover.
-    longer = sampler.longer(2)
-    return model.sample(longer, adapt_delta=0.98, metric="dense_e")
+def sample_ages(program: str, data: dict[str, Any], sampler: Sampler) -> Fit:
+    """Whichever program it is, the rates that only some have are vectors of one element."""
+    model = load_model(program, data, sampler.engine)
+    # The pivot and the two rates trade off, which takes more steps to cover.
+    thin = 2 if "pivot" in program else 1
+    fit = model.sample(sampler.longer(2), adapt_delta=0.98, metric="dense_e", thin=thin)
+    return fit.rearranged({n: fit.draws[n][..., None] for n in _OPTIONAL if n in fit.draws})
 
 
 def age_model_check(fit: Fit, counts: ArrayLike) -> float:
@@ -143,16 +152,12 @@ def bend_check(fit: Fit, limb: pd.DataFrame) -> float:
     return tail_probability(share(limb["count"].to_numpy(float)), share(fit["count_rep"]))
 
 
-def _pivot_range(age: Floats, pivot_age: float | str | None) -> Floats:
-    if pivot_age is None:
-        return age[[-1, -1]]
+def _check_pivot(age: Floats, pivot_age: float | str | None) -> None:
     if pivot_age == "estimate":
         if age.size < 5:
             raise InputError("A change point cannot be estimated from under five age classes.")
-        return age[[1, -2]]
-    if isinstance(pivot_age, str) or not age[0] < pivot_age < age[-1]:
+    elif isinstance(pivot_age, str) or not (pivot_age is None or age[0] < pivot_age < age[-1]):
         raise InputError(
             f"pivot_age is '{pivot_age}'. Give an age between {age[0]:g} and {age[-1]:g}, "
             "'estimate', or none."
         )
-    return np.full(2, float(pivot_age))

@@ -6,6 +6,7 @@ Laplace's approximation gives Z for each spread and correlation of u, with and w
 these are averaged by their posterior weight. There is no seed, and nothing to converge.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
 from turtle_demography.catch_curve.mortality import checked_curve
+from turtle_demography.errors import InputError
 
 SPREAD_PRIOR_SCALE = 0.4  # half-normal, for the SD of log cohort size
 CORRELATIONS = (0.0, 0.3, 0.6, 0.8, 0.9)  # of cohorts a year apart; equally likely
@@ -48,8 +50,20 @@ class CohortCurve:
         return {"estimate": mean, "se": se, "lower": float(lower), "upper": float(upper)}
 
 
-def cohort_curve(ages: ArrayLike, counts: ArrayLike, last_is_open: bool = False) -> CohortCurve:
-    """If `last_is_open`, the last class holds all older animals too."""
+def cohort_curve(
+    ages: ArrayLike,
+    counts: ArrayLike,
+    last_is_open: bool = False,
+    *,
+    spread_scale: float = SPREAD_PRIOR_SCALE,
+    correlations: Sequence[float] = CORRELATIONS,
+    bends: Sequence[float] = BENDS,
+) -> CohortCurve:
+    """If `last_is_open`, the last class holds all older animals too. The rest are the priors."""
+    if not (spread_scale > 0 and len(bends) and len(correlations)):
+        raise InputError("Give a spread_scale above zero, and at least one correlation and bend.")
+    if not all(0 <= correlation < 1 for correlation in correlations):
+        raise InputError("Each of the cohorts' correlations must be at least 0 and under 1.")
     closed = slice(None, -1 if last_is_open else None)
     checked_curve(np.asarray(ages)[closed], np.asarray(counts)[closed])
     age, count = np.asarray(ages, dtype=float), np.asarray(counts, dtype=float)
@@ -59,13 +73,13 @@ def cohort_curve(ages: ArrayLike, counts: ArrayLike, last_is_open: bool = False)
         [
             (*_given_cohorts(years, count, spread**2 * alike + bent, last_is_open), spread)
             for spread in _SPREADS
-            for alike in [correlation**apart for correlation in CORRELATIONS]
-            for bent in [bend**2 * np.outer(late, late) for bend in BENDS]
+            for alike in [correlation**apart for correlation in correlations]
+            for bent in [bend**2 * np.outer(late, late) for bend in bends]
         ]
     )
     level, z, se, log_evidence, spread = fits.T
     # The spreads are evenly spaced in their logarithm, so each stands for a width like itself.
-    log_prior = scipy.stats.halfnorm.logpdf(spread, scale=SPREAD_PRIOR_SCALE) + np.log(spread)
+    log_prior = scipy.stats.halfnorm.logpdf(spread, scale=spread_scale) + np.log(spread)
     shares = scipy.special.softmax(log_evidence + log_prior)
     likely = shares > 1e-5
     grid = np.linspace(max((z - 6 * se)[likely].min(), 0), (z + 6 * se)[likely].max(), 4001)

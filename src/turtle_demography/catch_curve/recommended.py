@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,8 +86,12 @@ def recommended_curve(
     first_age: float | None = None,
     last_age: float | None = None,
     pivot_age: float | str | None = None,
+    **priors: Any,
 ) -> RecommendedCurve:
-    """Fit the fully recruited ages of `age` and `count`, up to a pivot if there is one."""
+    """Fit the fully recruited ages of `age` and `count`, up to a pivot if there is one.
+
+    `priors` are those of `cohort_curve`: `spread_scale`, `correlations` and `bends`.
+    """
     closed = closed_classes(sample)
     wide = descending_limb(closed, first_age, last_age, 0) if is_whole(closed["count"]) else None
     if pivot_age == "estimate":
@@ -115,7 +120,7 @@ def recommended_curve(
     limb = in_range.loc[in_range["age"] >= age[0], ["age", "count"]]
     if not (ends or last_is_open):
         limb, last_is_open = _with_its_empty_tail(limb)
-    cohorts = cohort_curve(limb["age"], limb["count"], last_is_open)
+    cohorts = cohort_curve(limb["age"], limb["count"], last_is_open, **priors)
     why = (
         "It models the counts themselves, empty ages included, and lets cohorts differ in size: "
         f"here by about {cohorts.spread:.0%}. That keeps its interval honest where the classical "

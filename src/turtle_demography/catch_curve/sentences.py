@@ -50,6 +50,15 @@ def classical(estimates: pd.DataFrame) -> str:
     )
 
 
+def edits(fits: Mapping[str, Fit]) -> str | None:
+    if not any(fit.source and fit.source.is_edited for fit in fits.values()):
+        return None
+    return (
+        "Your edit moves the estimates whose names have `stan` in them. The recommended answer "
+        "does not come from a Stan program: to move it, change `cohort_priors` above."
+    )
+
+
 def bends(limb: pd.DataFrame, fits: Mapping[str, Fit]) -> str | None:
     if "one_rate" not in fits:
         return None

@@ -117,6 +117,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
             "survival_at_ages",
         ]
     },
+    "catch_curve.age_model": {"released.ages": ["age_model_data", "sample_age_model"]},
     "files": {},
     "files.text": {"readers.text": ["decode", "read_text"], "readers.source": ["read_bytes"]},
     "growth.posterior": {"released.names": ["sample_coefficients"]},

@@ -34,6 +34,19 @@ def _before_soft_bound(excess: Floats, width: float) -> Floats:
 
 
 @_retired
+def with_age_switches(fit: Fit, data: _Data) -> dict[str, Floats]:
+    mortality, age = fit.draws["mortality"], data["age"]
+    found = {
+        "mortality_free": _before_soft_bound(mortality, 0.03),
+        "pivot_age": np.full_like(mortality, age[-1]),
+        "emigration": np.zeros_like(mortality),
+    }
+    if "unknown_pivot" in fit.program:
+        found["pivot_place"] = (fit.draws["pivot_age"][..., None] - age[1]) / (age[-2] - age[1])
+    return found
+
+
+@_retired
 def with_curve_coordinates(fit: Fit, data: _Data) -> dict[str, Floats]:
     draws = fit.draws
     age = -np.log1p(-data["reference_length"] / draws["max_length"]) / draws["growth_rate"]

@@ -1,0 +1,38 @@
+// Counts by age fall at one rate, and after a given age at a further rate for emigration.
+// The counts are negative binomial.
+functions {
+  #include functions/counts.stan
+}
+data {
+  int<lower=3> N;
+  vector[N] age;                       // ascending
+  array[N] int<lower=0> count;
+  real given_pivot;                    // the last age before animals start to leave
+  real<lower=0> prior_scale;           // 1 a year, unless the notebook sets it
+  int<lower=0, upper=1> prior_only;    // 1 to see what the priors alone allow
+}
+parameters {
+  real log_first;                      // the log of the expected count at the first age
+  real<lower=0> mortality;             // Z, per year
+  real<lower=0> emigration_rate;       // per year
+  real<lower=0> dispersion;            // the CV of a count, beyond Poisson
+}
+transformed parameters {
+  real pivot_age = given_pivot;
+  vector[N] fitted_log_count = log_first - mortality * (age - age[1])
+                               - emigration_rate * fmax(age - pivot_age, 0);
+}
+model {
+  log_first ~ normal(log(max(count)), 2);
+  mortality ~ normal(0, prior_scale);
+  emigration_rate ~ normal(0, prior_scale);
+  dispersion ~ gamma(2, 5);
+  if (!prior_only) {
+    count ~ neg_binomial_2_log(fitted_log_count, inv_square(dispersion));
+  }
+}
+generated quantities {
+  real survival = exp(-mortality);     // the annual probability
+  real emigration = 1 - exp(-emigration_rate);
+  array[N] int count_rep = counts_rng(fitted_log_count, dispersion);
+}
