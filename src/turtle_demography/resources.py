@@ -1,6 +1,7 @@
 """What the installation provides: its notebooks, Stan programs and data, and its cores."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 __all__ = ["DATA", "NOTEBOOKS", "STAN"]
@@ -15,10 +16,20 @@ STAN = _ROOT / "stan"
 
 
 def available_cores() -> int:
-    """The cores that this process may use: TURTLE_CORES if set, or else all that it can reach."""
-    share = os.environ.get("TURTLE_CORES", "")
-    if share.isdigit() and int(share) > 0:
-        return int(share)
+    """The cores that this process may use: TURTLE_CORES if set, or else all that it can reach.
+
+    The runner keeps a notebook's share of those in a file, and raises it as other notebooks end.
+    """
+    with suppress(KeyError, OSError, ValueError):
+        share = int(Path(os.environ["TURTLE_SHARE"]).read_text(encoding="utf-8"))
+        return min(share, _all_cores())
+    return _all_cores()
+
+
+def _all_cores() -> int:
+    limit = os.environ.get("TURTLE_CORES", "")
+    if limit.isdigit() and int(limit) > 0:
+        return int(limit)
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

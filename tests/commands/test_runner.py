@@ -18,7 +18,7 @@ from turtle_demography.readers.documents import read_parameter_file
 from turtle_demography.report import open_results
 from turtle_demography.results.staging import Staging
 from turtle_demography.runner import run_notebooks
-from turtle_demography.runner.batch import share_cores
+from turtle_demography.runner.batch import longest_first, ready_to_start, share_cores
 
 PARAMETERS = """
 label: str = "x"
@@ -96,6 +96,13 @@ def test_odd_paths_and_values_survive_and_a_registered_kernel_is_ignored(tmp_pat
     assert (out / "study" / "python.txt").read_text() == sys.executable
     assert str(out / "index.html") in result.stdout
     assert sorted(path.name for path in out.iterdir()) == ["index.html", "study"]
+
+
+def test_a_module_in_the_working_folder_serves_the_notebook_and_shadows_no_library(tmp_path):
+    (tmp_path / "zmq.py").write_text("raise ImportError")
+    (tmp_path / "helper.py").write_text("label = 'from my module'")
+    body = "import helper\n" + BODY.replace("finish(label)", "finish(helper.label)")
+    assert "from my module" in succeeds("run", notebook(tmp_path, body=body), cwd=tmp_path).stdout
 
 
 def test_one_failure_stops_no_other_notebook(tmp_path):
@@ -237,15 +244,54 @@ def test_a_parameter_files_paths_are_beside_it(write):
 
 @pytest.mark.parametrize("cores", [1, 2, 3, 8])
 def test_cores_are_all_used_and_never_oversubscribed(cores):
-    started = share_cores(notebooks(), set(), cores)
-    assert sum(share for _, share in started) == cores
-    assert "synthesis" not in [each.name for each, _ in started]
-    assert share_cores([find_notebook("synthesis")], {"inoue2024"}, cores) == []
+    started = [each.name for each in ready_to_start(longest_first(notebooks()), set(), cores)]
+    assert len(started) == min(cores, len(notebooks()) - 1)
+    assert "synthesis" not in started
+    assert sum(share_cores(started, cores).values()) == cores
+    assert ready_to_start([find_notebook("synthesis")], {"inoue2024"}, cores) == []
 
 
-def test_help_imports_nothing_heavy():
-    code = "import sys, turtle_demography.cli; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_a_running_notebook_is_given_the_cores_of_one_that_ends(tmp_path):
+    start = "from turtle_demography.resources import available_cores\n" + BODY.split("DATA =")[0]
+    short = """
+while not pathlib.Path(output_dir, "began").exists():
+    time.sleep(0.1)
+run.finish("done")
+"""
+    long = """
+first = available_cores()
+pathlib.Path(output_dir, "began").touch()
+for _ in range(600):
+    if available_cores() == first:
+        time.sleep(0.1)
+run.finish(f"{first} and then {available_cores()}")
+"""
+    both = notebook(tmp_path, "short", start + short), notebook(tmp_path, "long", start + long)
+    result = succeeds("reproduce", *both, "--out", tmp_path / "out", TURTLE_CORES="4")
+    assert "long: 2 and then 4" in result.stdout
+
+
+def test_a_kernel_that_dies_is_reported_and_leaves_nothing(tmp_path):
+    (scratch := tmp_path / "scratch").mkdir()
+    dying = notebook(tmp_path, body="import os; os._exit(1)")
+    result = turtles("run", dying, "--out", tmp_path / "out", TMPDIR=str(scratch))
+    assert result.returncode == 1
+    assert "study failed: The kernel stopped" in result.stderr
+    assert not [*scratch.iterdir(), *(tmp_path / "out").iterdir()]
+
+
+@pytest.mark.parametrize(
+    ("module", "unneeded"),
+    [
+        ("cli", {"numpy", "pydantic"}),
+        ("commands.running", {"numpy", "nbconvert", "papermill"}),
+        ("report", {"arviz", "scipy.stats", "seaborn", "xarray"}),
+    ],
+)
+def test_nothing_heavy_is_imported_before_it_is_needed(module, unneeded):
+    code = f"import sys, turtle_demography.{module}; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
+    assert not unneeded & set(loaded.stdout.decode().split())
 
 
 def test_list_shows_papers_and_methods_apart_with_their_parameters():

@@ -2,6 +2,7 @@
 
 import copy
 import re
+from functools import cache
 from typing import Any
 
 from latex2mathml.converter import convert
@@ -31,6 +32,16 @@ def notebook_page(notebook: Any, title: str) -> str:
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _MATHEMATICS.sub(set_aside, cell.source)
+    # HTMLExporter's own method would parse the whole page again, which doubles the time.
+    body, _ = TemplateExporter.from_notebook_node(_exporter(), notebook)
+    body = _PLACEHOLDER.sub(lambda match: equations[int(match[1])], body)
+    code_style = HtmlFormatter().get_style_defs(".highlight")
+    return render("notebook.html", title=title, body=body, code_style=code_style)
+
+
+@cache
+def _exporter() -> HTMLExporter:
+    """It is kept, since compiling its templates takes longer than filling them in."""
     exporter = HTMLExporter(
         template_name="basic",
         exclude_anchor_links=True,
@@ -41,8 +52,4 @@ def notebook_page(notebook: Any, title: str) -> str:
         "highlight_code", Highlight2HTML(pygments_lexer="python", parent=exporter)
     )
     exporter.register_filter("filter_data_type", DataTypeFilter(parent=exporter))
-    # HTMLExporter's own method would parse the whole page again, which doubles the time.
-    body, _ = TemplateExporter.from_notebook_node(exporter, notebook)
-    body = _PLACEHOLDER.sub(lambda match: equations[int(match[1])], body)
-    code_style = HtmlFormatter().get_style_defs(".highlight")
-    return render("notebook.html", title=title, body=body, code_style=code_style)
+    return exporter

@@ -1,18 +1,22 @@
 """Open a results folder."""
 
+from __future__ import annotations
+
 import hashlib
 import io
 import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
-from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.results.vocabulary import RECORD, STATUSES
+
+if TYPE_CHECKING:  # the runner starts its notebooks before it loads NumPy and pandas
+    import pandas as pd
+
+    from turtle_demography.arrays import Floats
 
 FORMAT_VERSION = 1
 
@@ -86,6 +90,8 @@ def sha256(path: Path) -> str:
 
 def _read_csv(path: Path, **options: Any) -> pd.DataFrame:
     """A table as a run wrote it, or as a spreadsheet saved it again."""
+    import pandas as pd
+
     content = path.read_bytes()
     try:
         text = content.decode("utf-16" if content.startswith(b"\xff\xfe") else "utf-8-sig")

@@ -11,7 +11,6 @@ from typing import Any
 from turtle_demography.catalogue import Notebook, find_notebook
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.errors import InputError
-from turtle_demography.pages.index import write_index
 from turtle_demography.released.handover import routed
 from turtle_demography.resources import available_cores
 from turtle_demography.results.folder import Results, open_results
@@ -46,36 +45,35 @@ def run_notebooks(
     calls = {name: routed(notebook, given) for name, notebook in chosen.items()}
     values = {name: checked(*call) for name, call in calls.items()}
 
-    def work_behind(notebook: Notebook) -> float:
-        return notebook.cost + sum(
-            each.cost for each in chosen.values() if notebook.name in each.needs
-        )
-
-    waiting = sorted(chosen.values(), key=work_behind, reverse=True)
-    running: dict[str, tuple[Path, int]] = {}
+    waiting = longest_first(list(chosen.values()))
+    order, cores = [notebook.name for notebook in waiting], available_cores()
+    running: dict[str, NotebookProcess] = {}
     ended: queue.Queue[tuple[str, str | None]] = queue.Queue()
     outcomes: dict[str, Outcome] = {}
     with ExitStack() as cleanup:
         while waiting or running:
-            free = available_cores() - sum(cores for _, cores in running.values())
-            for notebook, cores in share_cores(waiting, set(running), free):
-                waiting.remove(notebook)
-                name = notebook.name
-                staging = cleanup.enter_context(Staging(output_dir)).path
-                process = NotebookProcess(
+            starting = ready_to_start(waiting, set(running), cores)
+            waiting = [notebook for notebook in waiting if notebook not in starting]
+            names = [*running, *(notebook.name for notebook in starting)]
+            for name, share in share_cores(sorted(names, key=order.index), cores).items():
+                if name in running:
+                    running[name].allow(share)
+                    continue
+                running[name] = NotebookProcess(
                     calls[name][0].path,
                     values[name],
-                    staging,
-                    cores,
+                    cleanup.enter_context(Staging(output_dir)).path,
+                    share,
                     on_progress=on_progress,
                     on_end=partial(lambda name, error: ended.put((name, error)), name),
                     name=name,
                 )
-                cleanup.callback(process.stop)
-                running[name] = (staging, cores)
+                cleanup.callback(running[name].stop)
+            # The report needs pandas, which loads while the first notebooks are at work.
+            from turtle_demography.pages.index import write_index
+
             name, error = ended.get()
-            staging, _ = running.pop(name)
-            outcomes[name] = _conclude(name, error, staging, output_dir)
+            outcomes[name] = _conclude(name, error, running.pop(name).staging, output_dir)
             if outcomes[name].results:
                 on_progress(name, 1.0)
                 write_index(output_dir)
@@ -85,19 +83,28 @@ def run_notebooks(
     return [outcomes[name] for name in chosen]
 
 
-def share_cores(
-    waiting: Sequence[Notebook], running: set[str], free: int
-) -> list[tuple[Notebook, int]]:
-    """The notebooks to start now, each with its part of the free cores."""
+def longest_first(notebooks: Sequence[Notebook]) -> list[Notebook]:
+    """A notebook's length includes that of the notebooks that must wait for it."""
+
+    def work_behind(notebook: Notebook) -> float:
+        return notebook.cost + sum(each.cost for each in notebooks if notebook.name in each.needs)
+
+    return sorted(notebooks, key=work_behind, reverse=True)
+
+
+def ready_to_start(waiting: Sequence[Notebook], running: set[str], cores: int) -> list[Notebook]:
+    """The first notebooks whose needs are met, up to one in all for each core."""
     unfinished = running | {notebook.name for notebook in waiting}
     ready = [notebook for notebook in waiting if not unfinished.intersection(notebook.needs)]
     if not ready and not running:  # notebooks that need each other must start somewhere
         ready = list(waiting[:1])
-    starting = ready[:free]
-    return [
-        (notebook, free // len(starting) + (index < free % len(starting)))
-        for index, notebook in enumerate(starting)
-    ]
+    return ready[: cores - len(running)]
+
+
+def share_cores(names: Sequence[str], cores: int) -> dict[str, int]:
+    """Divide all the cores evenly. Any that are left over go to the first notebooks."""
+    each, left_over = divmod(cores, len(names))
+    return {name: each + (index < left_over) for index, name in enumerate(names)}
 
 
 def _conclude(name: str, error: str | None, staging: Path, output_dir: Path) -> Outcome:

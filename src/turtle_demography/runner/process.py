@@ -2,16 +2,20 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from turtle_demography.resources import core_limit
+from turtle_demography.resources import available_cores, core_limit
 
+# As a script, the worker need not wait for all that this package imports.
+_WORKER = Path(__file__).with_name("worker.py")
 _SECONDS_TO_STOP = 5
 
 
@@ -28,25 +32,35 @@ class NotebookProcess:
         on_end: Callable[[str | None], object],
         name: str | None = None,
     ) -> None:
+        self.staging = staging
+        self._scratch = Path(tempfile.mkdtemp())
+        self.allow(cores)
+        share = {"TURTLE_SHARE": str(self._scratch / "cores")}
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - closed when the worker ends
         self._process = subprocess.Popen(
             # -P keeps a stray module in the user's folder from shadowing a library.
-            [sys.executable, "-P", "-m", "turtle_demography.runner.worker"],
+            [sys.executable, "-P", str(_WORKER)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
             encoding="utf-8",
             errors="replace",
-            env=os.environ | core_limit(cores),
+            env=os.environ | core_limit(available_cores()) | share,
         )
         job = {
             "notebook": str(notebook),
             "name": name or notebook.stem,
             "parameters": dict(parameters),
             "staging": str(staging),
+            "scratch": str(self._scratch),
         }
         watcher = threading.Thread(target=self._watch, args=(job, on_progress, on_end), daemon=True)
         watcher.start()
+
+    def allow(self, cores: int) -> None:
+        """Set its share of the cores, which holds from its next fit."""
+        with suppress(OSError):  # it may just have ended
+            (self._scratch / "cores").write_text(str(cores), encoding="utf-8")
 
     def stop(self) -> None:
         self._process.terminate()
@@ -54,6 +68,7 @@ class NotebookProcess:
             self._process.wait(_SECONDS_TO_STOP)
         except subprocess.TimeoutExpired:
             self._process.kill()
+        shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _watch(
         self,
