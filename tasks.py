@@ -139,7 +139,14 @@ def seeds() -> None:
 
 @task
 def benchmark() -> None:
-    """print the tables of docs/performance.md"""
+    """time this checkout beside the last release, for docs/performance.md; needs TURTLE_DATA"""
+    install()
+    python("benchmarks/beside_release.py")
+
+
+@task
+def profile() -> None:
+    """measure where each notebook's time goes, and how each method scales"""
     install()
     python("benchmarks/run.py")
 

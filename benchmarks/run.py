@@ -1,11 +1,9 @@
-"""Measure everything in one run, and print Markdown tables for docs/performance.md.
+"""Measure where each notebook's time goes, and how each method scales, as Markdown tables.
 
 Each measurement has a process of its own, so that its peak memory is its own.
 """
 
 import json
-import platform
-import re
 import resource
 import subprocess
 import sys
@@ -17,11 +15,12 @@ import nbformat
 import peers
 import psutil
 from cases import CASES, effective_draws
+from markdown_tables import header, machine, row
 
 from turtle_demography.catalogue import notebooks
 from turtle_demography.pages.notebook import notebook_page
 from turtle_demography.report import open_results
-from turtle_demography.resources import DATA, available_cores
+from turtle_demography.resources import DATA
 
 TURTLES = [sys.executable, "-m", "turtle_demography"]
 ENOUGH_SECONDS, MOST_REPEATS = 1.5, 5
@@ -64,22 +63,6 @@ def whole_command(*arguments: str) -> tuple[float, float]:
     if status:
         sys.exit(f"turtles {' '.join(arguments)} failed.")
     return time.perf_counter() - began, peak / 1e6
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def processor() -> str:
-    info = Path("/proc/cpuinfo")
-    found = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    return found[1] if found else platform.processor()
 
 
 def time_shares(folder: Path, seconds: float) -> list[str]:
@@ -158,9 +141,6 @@ if __name__ == "__main__":
     if sys.argv[1:]:
         print(json.dumps(measure(sys.argv[1], int(sys.argv[2]))))
     else:
-        print(
-            f"{processor()}, {available_cores()} cores, {platform.system()}, Python "
-            f"{platform.python_version()}, stanli."
-        )
+        print(machine())
         report_commands()
         report_cases()

@@ -40,9 +40,7 @@ class LongRun(Displayed):
         is_exact = np.isnan(row["se"])
         caution = "Lambda has no interval, since the rates are taken as exact." * bool(is_exact)
         why = why if is_exact else f"{why} {_UNCERTAIN}"
-        return Answer(
-            "lambda", "Lambda", **row, why=why, assumes=_ASSUMES, caution=caution, draws=None
-        )
+        return _lambda_answer(row, why, _ASSUMES, caution)
 
     def mean_answer(self) -> Answer:
         """Lambda's mean over the draws."""
@@ -53,9 +51,7 @@ class LongRun(Displayed):
         why = f"This is the mean of {rates.size:,} draws. {_UNCERTAIN}"
         caution = f"The chance of long-run decline is {np.mean(rates < 1):.0%}."
         assumes = (*_ASSUMES, "Rates from different sources err independently.")
-        return Answer(
-            "lambda", "Lambda", **row, why=why, assumes=assumes, caution=caution, draws=None
-        )
+        return _lambda_answer(row, why, assumes, caution)
 
     @cached_property
     def _by_class(self) -> tuple[EigenAnalysis, list[bool]]:
@@ -91,3 +87,10 @@ class LongRun(Displayed):
 def long_run_of(draws: Draws, form: str = "age") -> LongRun:
     """The eigen-analysis at the rates' values, which refuses what is no life cycle."""
     return LongRun(draws, analyse(build_matrix(draws.population)), form)
+
+
+def _lambda_answer(
+    row: dict[str, float], why: str, assumes: tuple[str, ...], caution: str
+) -> Answer:
+    estimate, se, lower, upper = row["estimate"], row["se"], row["lower"], row["upper"]
+    return Answer("lambda", "Lambda", estimate, se, lower, upper, why, assumes, caution)
