@@ -131,8 +131,9 @@ def main() -> None:
                 label = f"`turtles run {method}`"
                 compare_times(label, timing, both, arguments.repeats, "at most 0.7")
             for method in SMALL_DATA:
-                timing = partial(Version.time_warm_call, method=method)
-                compare_times(f"`methods.{method}`, warm", timing, both, arguments.repeats, "1 s")
+                seconds = [both[1].time_warm_call(method) for _ in range(arguments.repeats)]
+                now = f"{statistics.median(seconds):.2f} s"
+                row(f"`methods.{method}`, warm", "not offered", now, "", "1 s")
         if arguments.reproductions:
             timing = partial(Version.time_command, arguments="reproduce", out="papers")
             label = "`turtles reproduce`"
