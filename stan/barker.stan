@@ -2,6 +2,9 @@
 // emigration of Barker, Burnham and White (2004). A living animal is either here, at risk of
 // capture, or away. It can be reported from either place.
 //
+// A capture shows that an animal is here, whatever went before. So each history is cut into
+// stretches, from a release to the next capture or to the end, and equal stretches are counted.
+//
 // A cell is one kind of animal, of one age class, in one interval. MARK has no priors: with
 // prior_scale at 0 the target is its log likelihood.
 functions {
@@ -9,26 +12,28 @@ functions {
 }
 data {
   int<lower=2> K;                                 // occasions
-  int<lower=1> H;                                 // distinct histories
+  int<lower=1> H;                                 // distinct stretches
   vector<lower=0>[H] frequency;
   array[H, K] int<lower=0, upper=1> L;            // captured at the occasion
   array[H, K] int<lower=0, upper=2> D;            // in the interval after it: 1 dead, 2 resighted
-  array[H] int<lower=1, upper=K> first_capture;
+  array[H] int<lower=1, upper=K> release;
   array[H] int<lower=1, upper=K> last_encounter;
-  array[H] int<lower=1, upper=K> last_occasion;   // K, unless the animal was removed
+  array[H] int<lower=1, upper=K> last_occasion;   // K, unless a capture or a removal ends it
   array[H] int<lower=0, upper=K> last_interval;   // likewise
 
   int<lower=1> C;                                 // cells
   array[H, K] int<lower=1, upper=C> cell;
   vector<lower=0>[C] years;                       // the length of the cell's interval
   array[7] int<lower=0> P;                        // coefficients of each rate
-  matrix[C, P[1]] X_S;
-  matrix[C, P[2]] X_p;
-  matrix[C, P[3]] X_r;
-  matrix[C, P[4]] X_R;
-  matrix[C, P[5]] X_R_prime;
-  matrix[C, P[6]] X_F;
-  matrix[C, P[7]] X_F_prime;
+  array[7] int<lower=1> Q;                        // distinct rows of its design matrix
+  matrix[Q[1], P[1]] X_S;
+  matrix[Q[2], P[2]] X_p;
+  matrix[Q[3], P[3]] X_r;
+  matrix[Q[4], P[4]] X_R;
+  matrix[Q[5], P[5]] X_R_prime;
+  matrix[Q[6], P[6]] X_F;
+  matrix[Q[7], P[7]] X_F_prime;
+  array[7, C] int<lower=1> row;                   // the row that serves each cell
   array[7] vector[C] fixed;
   int<lower=0, upper=1> emigration_is_random;     // F' = F
   real<lower=0> prior_scale;
@@ -43,13 +48,13 @@ parameters {
   vector[P[7]] beta_F_prime;  // comes back
 }
 model {
-  vector[C] S = pow(rates(X_S, beta_S, fixed[1]), years);
-  vector[C] p = rates(X_p, beta_p, fixed[2]);
-  vector[C] r = rates(X_r, beta_r, fixed[3]);
-  vector[C] R = rates(X_R, beta_R, fixed[4]);
-  vector[C] R_prime = rates(X_R_prime, beta_R_prime, fixed[5]);
-  vector[C] F = rates(X_F, beta_F, fixed[6]);
-  vector[C] F_prime = emigration_is_random ? F : rates(X_F_prime, beta_F_prime, fixed[7]);
+  vector[C] S = pow(rates(X_S, beta_S, row[1], fixed[1]), years);
+  vector[C] p = rates(X_p, beta_p, row[2], fixed[2]);
+  vector[C] r = rates(X_r, beta_r, row[3], fixed[3]);
+  vector[C] R = rates(X_R, beta_R, row[4], fixed[4]);
+  vector[C] R_prime = rates(X_R_prime, beta_R_prime, row[5], fixed[5]);
+  vector[C] F = rates(X_F, beta_F, row[6], fixed[6]);
+  vector[C] F_prime = emigration_is_random ? F : rates(X_F_prime, beta_F_prime, row[7], fixed[7]);
 
   if (prior_scale > 0) {  // a scale of 1 is uniform on a probability
     beta_S ~ logistic(0, prior_scale);
@@ -62,11 +67,11 @@ model {
   }
 
   for (h in 1:H) {
-    // The chance of the history so far, together with each state that the animal may be in.
+    // The chance of the stretch so far, together with each state that the animal may be in.
     real here = 1;
     real away = 0;
     real dead = 0;
-    for (t in first_capture[h]:last_interval[h]) {
+    for (t in release[h]:last_interval[h]) {
       int c = cell[h, t];
       real lives;
       real dies;

@@ -19,8 +19,10 @@ data {
 
   vector<lower=0>[T * G] years;             // the length of the cell's interval
   array[2] int<lower=0> P;                  // coefficients of each rate
-  matrix[T * G, P[1]] X_S;
-  matrix[T * G, P[2]] X_p;
+  array[2] int<lower=1> Q;                  // distinct rows of its design matrix
+  matrix[Q[1], P[1]] X_S;
+  matrix[Q[2], P[2]] X_p;
+  array[2, T * G] int<lower=1> row;         // the row that serves each cell
   array[2] vector[T * G] fixed;
   real<lower=0> prior_scale;
 }
@@ -29,8 +31,8 @@ parameters {
   vector[P[2]] beta_p;  // is captured at the interval's end
 }
 model {
-  vector[T * G] phi = pow(rates(X_S, beta_S, fixed[1]), years);
-  vector[T * G] p = rates(X_p, beta_p, fixed[2]);
+  vector[T * G] phi = pow(rates(X_S, beta_S, row[1], fixed[1]), years);
+  vector[T * G] p = rates(X_p, beta_p, row[2], fixed[2]);
   vector[T * G] lives_unseen = phi .* (1 - p);
 
   if (prior_scale > 0) {  // a scale of 1 is uniform on a probability

@@ -20,9 +20,12 @@ data {
 
   vector<lower=0>[C * M] years;             // the length of the cell's interval
   array[3] int<lower=0> P;                  // coefficients of each rate
-  matrix[C * M, P[1]] X_S;                  // a row for each state of each cell
-  matrix[C * M, P[2]] X_p;
-  matrix[C * M * M, P[3]] X_Psi;            // a row for each move; zeros for staying
+  array[3] int<lower=1> Q;                  // distinct rows of its design matrix
+  matrix[Q[1], P[1]] X_S;
+  matrix[Q[2], P[2]] X_p;
+  matrix[Q[3], P[3]] X_Psi;
+  array[2, C * M] int<lower=1> row;         // the row that serves each state of each cell
+  array[C * M * M] int<lower=1> move_row;   // and each move; staying has a row of zeros
   array[2] vector[C * M] fixed;
   real<lower=0> prior_scale;
 }
@@ -32,9 +35,9 @@ parameters {
   vector[P[3]] beta_Psi;  // the log odds of a move, against staying
 }
 model {
-  matrix[M, C] S = to_matrix(pow(rates(X_S, beta_S, fixed[1]), years), M, C);
-  matrix[M, C] p = to_matrix(rates(X_p, beta_p, fixed[2]), M, C);
-  matrix[M, M * C] log_odds = to_matrix(X_Psi * beta_Psi, M, M * C);
+  matrix[M, C] S = to_matrix(pow(rates(X_S, beta_S, row[1], fixed[1]), years), M, C);
+  matrix[M, C] p = to_matrix(rates(X_p, beta_p, row[2], fixed[2]), M, C);
+  matrix[M, M * C] log_odds = to_matrix((X_Psi * beta_Psi)[move_row], M, M * C);
   array[C] matrix[M, M] survives_and_moves;
   for (c in 1:C) {
     for (state in 1:M) {

@@ -39,10 +39,15 @@ class Program:
     def sha256(self) -> str:
         return hashlib.sha256(self.text.encode()).hexdigest()
 
+    @cached_property
+    def code(self) -> str:
+        """Its text without the comments."""
+        return _COMMENT.sub("", self.text)
+
     def declared(self, block: str) -> list[str]:
         """The names of the variables of its `data` or its `parameters` block."""
-        code = _COMMENT.sub("", self.text)
-        found = re.search(rf"(?:\A|\}})\s*{block}\s*\{{((?:[^{{}}]|\{{[^{{}}]*\}})*)\}}", code)
+        pattern = rf"(?:\A|\}})\s*{block}\s*\{{((?:[^{{}}]|\{{[^{{}}]*\}})*)\}}"
+        found = re.search(pattern, self.code)
         return re.findall(r"(\w+)\s*(?:,(?=[\w\s,]*;)|;)", found[1]) if found else []
 
     def located(self, message: str) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
+from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import AnalysisWarning, InputError
 from turtle_demography.inference import Fit, Sampler
@@ -73,7 +74,7 @@ class Analysis(Displayed):
 
     @property
     def program(self) -> str:
-        """The plain Stan program of the best model."""
+        """The Stan program of the best model."""
         return plain_program(self.best.design.model)
 
     def overdispersion(self) -> str:
@@ -107,17 +108,38 @@ class Analysis(Displayed):
     def rates_of(self, posterior: Fit) -> pd.DataFrame:
         """The best model's posterior rates, under their names."""
         names = self.best.real_parameters.index
-        return posterior.summary("rate").set_axis(names).rename_axis("quantity")
+        return posterior.flagged(posterior.summary("rate").set_axis(names).rename_axis("quantity"))
 
     def predict(self, posterior: Fit, rng: np.random.Generator, studies: int = 200) -> Predicted:
         """Repeat the study under the best model, with draws from `sample_best`."""
-        return predict(self.histories, self.best.design, posterior["theta"], rng, studies)
+        return self._repeated(posterior["theta"], rng, studies)
 
     def predict_from_prior(
         self, rng: np.random.Generator, prior_scale: float = 1.0, studies: int = 200
     ) -> Predicted:
-        coefficients = rng.logistic(0, prior_scale, (studies, self.best.design.size))
-        return predict(self.histories, self.best.design, coefficients, rng, studies)
+        """The same with draws from the prior, which for an edited one is sampled with no data."""
+        design = self.best.design
+        if not self.best.edits.prior:
+            return self._repeated(
+                rng.logistic(0, prior_scale, (studies, design.size)), rng, studies
+            )
+        nobody = replace(self.histories, frequency=0 * self.histories.frequency)
+        sampler = Sampler(seed=int(rng.integers(2**31)), chains=1)
+        prior = sample_barker(nobody, design, sampler, prior_scale)
+        return self._repeated(prior["theta"], rng, studies)
+
+    @property
+    def can_be_simulated(self) -> bool:
+        """The simulator knows only the package's model, and not one with an edited likelihood."""
+        return not self.best.edits.likelihood
+
+    def _repeated(self, draws: Floats, rng: np.random.Generator, studies: int) -> Predicted:
+        if not self.can_be_simulated:
+            raise InputError(
+                f"The likelihood of stan/{self.program}.stan has been edited, and the predictive "
+                "check can simulate only the package's model. Leave the check out."
+            )
+        return predict(self.histories, self.best.design, draws, rng, studies)
 
     def coefficients(self) -> pd.DataFrame | None:
         """Those of each model that has a covariate or a trend, best first; None if none has."""

@@ -10,11 +10,11 @@ from scipy.special import xlogy
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
-from turtle_demography.inference import tail_probability
+from turtle_demography.inference import ledger, tail_probability
 from turtle_demography.inference.likelihood import climb
 from turtle_demography.mark_recapture.fitting import BarkerFit
 from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.programs import load_likelihood
+from turtle_demography.mark_recapture.programs import load_likelihood, quickest_program
 from turtle_demography.mark_recapture.simulation import losses_on_capture, repeat_study
 from turtle_demography.resources import available_cores
 
@@ -101,11 +101,19 @@ def bootstrap(
     """Simulate the study again under the fit, and refit each copy."""
     if replicates < 1:
         raise InputError("The bootstrap needs at least one replicate.")
+    if fit.edits.likelihood:
+        raise InputError(
+            "The bootstrap simulates the package's model, and you have edited its likelihood. "
+            "Leave out replicates, and give c_hat if the tests of fit do not serve."
+        )
     start = np.clip(fit.maximum.estimate, -_FURTHEST_START, _FURTHEST_START)
 
     workers = available_cores() if replicates >= _WORTH_PROCESSES else 1
-    refits = (delayed(_refit)(fit, start, each, engine) for each in rng.spawn(replicates))
-    simulated = np.array(Parallel(workers)(refits))
+    program = quickest_program(fit.design.model, fit.edits)
+    refits = (delayed(_refit)(fit, program, start, each, engine) for each in rng.spawn(replicates))
+    with ledger.set_aside():  # other processes keep no record, so the use is noted once, below
+        simulated = np.array(Parallel(workers)(refits))
+    ledger.note(program, "used for the bootstrap", "cmdstan" if engine == "cmdstan" else "stanli")
     if failed := int(np.sum(~(usable := np.isfinite(simulated[:, 0])))):
         warn(f"{failed} of {replicates} bootstrap refits failed, and were left out.")
     observed = deviance(fit.histories, fit.maximum.log_likelihood, fit.estimable)
@@ -113,8 +121,8 @@ def bootstrap(
 
 
 def _refit(
-    fit: BarkerFit, start: Floats, rng: np.random.Generator, engine: str
+    fit: BarkerFit, program: str, start: Floats, rng: np.random.Generator, engine: str
 ) -> tuple[float, int]:
     copy = repeat_study(fit.histories, fit.design, fit.maximum.estimate, rng)
-    _, log_likelihood = climb(load_likelihood(copy, fit.design, engine), start)
+    _, log_likelihood = climb(load_likelihood(copy, fit.design, engine, program=program), start)
     return deviance(copy, log_likelihood, fit.estimable)

@@ -1,6 +1,6 @@
 """Maximum likelihood for one mark-recapture model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,14 +14,23 @@ from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import (
     MaximumLikelihood,
     StanError,
+    ledger,
     load_model,
     maximise_likelihood,
 )
+from turtle_demography.inference.likelihood import climb, count_agreeing
+from turtle_demography.inference.model import ProgramError
 from turtle_demography.mark_recapture.cells import real_parameters
 from turtle_demography.mark_recapture.design import Design, build_design
 from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.notation import Model, parse_models
-from turtle_demography.mark_recapture.programs import load_likelihood
+from turtle_demography.mark_recapture.programs import (
+    TWIN,
+    Edits,
+    edits_of,
+    load_likelihood,
+    quickest_program,
+)
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
 AT_BOUND, NOT_IDENTIFIED, FIXED = "at a bound", "not identified", "fixed"
@@ -37,6 +46,7 @@ class BarkerFit(Displayed):
     design: Design
     maximum: MaximumLikelihood
     confounded: Floats
+    edits: Edits = field(default_factory=Edits)
 
     @property
     def neg2_log_lik(self) -> float:
@@ -135,10 +145,12 @@ def fit_barker(
     design = build_design(model, histories)
     rng = np.random.default_rng(seed)
     points = [np.zeros(design.size), *rng.normal(0, 1, (starts - 1, design.size))]
-    likelihood = load_likelihood(histories, design, engine)
+    edits = edits_of(histories, design, engine)
     try:
-        maximum = maximise_likelihood(likelihood, points)
+        maximum = _maximum(histories, design, points, edits, engine)
     except StanError as error:
+        if isinstance(error, ProgramError) or edits.likelihood:
+            raise
         if all(structure.fixed is None for structure in model.structures.values()):
             raise
         raise InputError(
@@ -147,10 +159,27 @@ def fit_barker(
         ) from error
     if starts > 1 and maximum.starts_agreeing == 1:
         warn(f"Only one of {starts} starts reached the best fit of '{model}'. Try more starts.")
-    return BarkerFit(histories, design, maximum, confounded_directions(histories, design, engine))
+    confounded = confounded_directions(histories, design, engine, edits)
+    return BarkerFit(histories, design, maximum, confounded, edits)
 
 
-def confounded_directions(histories: Histories, design: Design, engine: str = "auto") -> Floats:
+def _maximum(
+    histories: Histories, design: Design, starts: list[Floats], edits: Edits, engine: str
+) -> MaximumLikelihood:
+    """The plain program's maximum. Where there is a twin, that climbs from each start first."""
+    likelihood = load_likelihood(histories, design, engine)
+    if quickest_program(design.model, edits) != TWIN:
+        return maximise_likelihood(likelihood, starts)
+    with ledger.purpose("used to find starting values"):
+        twin = load_likelihood(histories, design, engine, program=TWIN)
+        ends, heights = zip(*(climb(twin, start) for start in starts), strict=True)
+    maximum = maximise_likelihood(likelihood, [ends[np.argmax(heights)]])
+    return replace(maximum, starts=len(starts), starts_agreeing=count_agreeing(heights))
+
+
+def confounded_directions(
+    histories: Histories, design: Design, engine: str = "auto", edits: Edits | None = None
+) -> Floats:
     """The changes of coefficients that leave the probability of every history as it is.
 
     No weighting of the histories gives a gradient along them. They are found at an arbitrary
@@ -158,7 +187,7 @@ def confounded_directions(histories: Histories, design: Design, engine: str = "a
     """
     rng, tries = np.random.default_rng(0), design.size + 5
     point = rng.uniform(-0.5, 1.5, design.size)
-    if design.model.multistate:
+    if design.model.multistate or (edits or edits_of(histories, design, engine)).likelihood:
         weights = rng.integers(1, 100, (tries, histories.frequency.size))
         studies = (
             load_likelihood(replace(histories, frequency=w), design, engine) for w in weights
@@ -167,7 +196,8 @@ def confounded_directions(histories: Histories, design: Design, engine: str = "a
     else:
         data = tuned_barker_data(histories, design)
         data.update(probe=1, prior_scale=0.0)
-        model, starts = load_model("tuned/barker", data, engine), data["released"].ravel() > 0
+        model, starts = load_model(TWIN, data, engine), data["released"].ravel() > 0
         probes = (np.append(point, starts * rng.normal(size=starts.size)) for _ in range(tries))
-        scores = [model.log_density({"theta": probe})[1][: design.size] for probe in probes]
+        with ledger.purpose("used to count the parameters"):
+            scores = [model.log_density({"theta": probe})[1][: design.size] for probe in probes]
     return np.asarray(linalg.null_space(np.array(scores), rcond=1e-10))

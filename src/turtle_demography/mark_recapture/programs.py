@@ -1,32 +1,44 @@
 """Which Stan program fits a model, behind one vector of coefficients, `theta`."""
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from turtle_demography.arrays import Floats
-from turtle_demography.inference import Optimum, Sampler, StanModel, load_model, plain_is_chosen
+from turtle_demography.errors import InputError
+from turtle_demography.inference import Optimum, Sampler, StanModel, load_model
 from turtle_demography.inference.model import Tuning, Values
+from turtle_demography.inference.programs import Program, is_edited, programs_from, read_program
 from turtle_demography.mark_recapture import stan_data
 from turtle_demography.mark_recapture.design import Design
 from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.notation import Model
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
-_TUNED = "tuned/barker"
+TWIN = "tuned/barker"
 _DATA = {
     "barker": stan_data.plain_barker_data,
     "cjs": stan_data.cjs_data,
     "multistate": stan_data.multistate_data,
-    _TUNED: tuned_barker_data,
+    TWIN: tuned_barker_data,
 }
-# Beyond this, dense design matrices cost more than the tuned program's extra states.
-_MOST_FOR_CJS = 500_000
+# Where a program turns coefficients into rates.
+_LINKS = re.compile(r"rates\(X_[^)]*\)|inv_logit\(design\*coefficients\)|X_Psi\*beta_Psi|softmax")
+
+
+@dataclass(frozen=True)
+class Edits:
+    """What a study's copy of a program has changed."""
+
+    prior: bool = False
+    likelihood: bool = False
 
 
 def plain_program(model: Model) -> str:
-    """The program to read for a model."""
+    """The program that fits a model."""
     return "multistate" if model.multistate else "cjs" if len(model.names) == 2 else "barker"
 
 
@@ -38,20 +50,65 @@ def load_likelihood(
     program: str | None = None,
 ) -> StanModel:
     """A model's program, bound to the histories. With no `prior_scale` it is the likelihood."""
-    program = program or _fastest(design)
+    program = program or plain_program(design.model)
     data = _DATA[program](histories, design)
     model = load_model(program, data | {"prior_scale": prior_scale}, engine)
-    if program == _TUNED:
+    if program == TWIN:
         return model
+    if model.source.is_edited:
+        _check_coefficients(model.source)
     names = [f"beta_{key.removeprefix('X_')}" for key in data if key.startswith("X_")]
     return _Joined(model, dict(zip(names, data["P"], strict=True)))
 
 
-def _fastest(design: Design) -> str:
-    plain = plain_program(design.model)
-    is_small = design.fixed["S"].size * design.size < _MOST_FOR_CJS
-    is_fast = plain == "multistate" or (plain == "cjs" and is_small)
-    return plain if is_fast or plain_is_chosen() else _TUNED
+def quickest_program(model: Model, edits: Edits) -> str:
+    """For starting values and replicates. The twin has only the package's own likelihood."""
+    plain = plain_program(model)
+    return TWIN if plain == "barker" and not edits.likelihood else plain
+
+
+def edits_of(histories: Histories, design: Design, engine: str) -> Edits:
+    """Compare the gradients of the study's program and the package's, with priors and without."""
+    if not is_edited(plain_program(design.model)):
+        return Edits()
+    points = np.random.default_rng(0).normal(size=(3, design.size))
+
+    def gradients() -> tuple[Floats, Floats]:
+        likelihood, posterior = (
+            np.array([model.log_density({"theta": point})[1] for point in points])
+            for model in (load_likelihood(histories, design, engine, scale) for scale in (0, 1))
+        )
+        return posterior - likelihood, likelihood
+
+    edited = gradients()
+    with programs_from(None):
+        packaged = gradients()
+    prior, likelihood = (
+        not np.allclose(one, other, atol=1e-6, equal_nan=True)
+        for one, other in zip(edited, packaged, strict=True)
+    )
+    return Edits(prior, likelihood)
+
+
+def _check_coefficients(edited: Program) -> None:
+    """The tables are worked out from the coefficients, so an edit must leave their meaning."""
+    with programs_from(None):
+        packaged = read_program(edited.name)
+    if edited.declared("parameters") != (coefficients := packaged.declared("parameters")):
+        raise InputError(
+            f"{edited.file}: its parameters must stay {', '.join(coefficients)}, "
+            "since the models are compared by their maxima over those coefficients. You can change "
+            "their priors, and how the rates enter the likelihood. To add a coefficient, add a "
+            "term to `models`."
+        )
+    code = re.sub(r"\s", "", edited.code)
+    for link in _LINKS.findall(re.sub(r"\s", "", packaged.code)):
+        if link not in code:
+            raise InputError(
+                f"{edited.file}: an edit has changed `{link}`. The tables take each coefficient to "
+                "be on the logit scale, and would be wrong. Put it back, and make your change "
+                "where the rate is used."
+            )
 
 
 class _Joined(StanModel):

@@ -18,6 +18,13 @@ _WIDEST_USEFUL = 0.5
 _FEW_ENCOUNTERS = 20
 _NOBODY_LEAVES = 0.97
 
+_NO_ERROR = (
+    "since the likelihood is too flat, or its maximum too near a bound, for a standard error."
+)
+_OWN_PRIOR = (
+    "since you have edited its prior, and maximum likelihood would ignore that. Its interval does "
+    "not allow for the choice among models, or for overdispersion."
+)
 _APPARENT = (
     "Captures alone cannot tell death from leaving for good or from losing every tag, so true "
     "survival may be higher."
@@ -37,24 +44,21 @@ def recommend(analysis: Analysis, posterior: Fit | Callable[[], Fit]) -> Answer 
     if all("S" not in fit.design.terms for fit in analysis.fits):
         return None
     usable = analysis.survival().dropna(subset="se")
-    row, draws = _averaged(usable) if len(usable) else None, None
+    row, draws, flag = _averaged(usable) if len(usable) else None, None, ""
     why = _why(analysis)
     is_vague = row is None or row.upper - row.lower > _WIDEST_USEFUL
-    if row is None or is_vague or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS:
+    lacks_errors = is_vague or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS
+    if row is None or lacks_errors or _has_own_prior(analysis):
         sampled = posterior() if callable(posterior) else posterior
         if "resident_survival" not in sampled.draws:
             raise InputError(
                 f"Under '{analysis.best.design.model}' these histories cannot tell survival from "
                 "capture. That takes at least three occasions, and animals caught on each."
             )
-        row, draws = (
-            sampled.summary("resident_survival").iloc[0],
-            ("best_model", "resident_survival"),
-        )
-        why = (
-            f"It is the posterior mean under the best model, {analysis.best.design.model}, since "
-            "the likelihood is too flat, or its maximum too near a bound, for a standard error."
-        )
+        row, flag = sampled.summary("resident_survival").iloc[0], sampled.flag
+        draws = "best_model", "resident_survival"
+        why = f"It is the posterior mean under the best model, {analysis.best.design.model}, "
+        why += _OWN_PRIOR if analysis.best.edits.prior else _NO_ERROR
     kind = "Apparent annual" if analysis.histories.live_only else "Annual"
     return Answer(
         "survival",
@@ -69,7 +73,16 @@ def recommend(analysis: Analysis, posterior: Fit | Callable[[], Fit]) -> Answer 
             [*_doubts(analysis), _APPARENT if analysis.histories.live_only else _REPORTS]
         ),
         draws=draws,
-    )
+    ).flagged(flag)
+
+
+def _has_own_prior(analysis: Analysis) -> bool:
+    if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
+        warn(
+            f"The prior that you edited has no effect. Only the best model is sampled, and its "
+            f"program is stan/{analysis.program}.stan."
+        )
+    return analysis.best.edits.prior
 
 
 def _averaged(models: pd.DataFrame) -> pd.Series:

@@ -4,14 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from turtle_demography.arrays import Flags, Integers
-from turtle_demography.errors import InputError
+from turtle_demography.arrays import Flags, Floats, Integers
 from turtle_demography.mark_recapture.design import Design
-from turtle_demography.mark_recapture.histories import Histories
+from turtle_demography.mark_recapture.histories import Histories, distinct_rows
 from turtle_demography.mark_recapture.m_array import releases
 from turtle_demography.mark_recapture.notation import MULTISTATE, PARAMETERS
-
-_MOST_ENTRIES = 20_000_000
 
 
 def stan_name(rate: str) -> str:
@@ -19,22 +16,44 @@ def stan_name(rate: str) -> str:
 
 
 def plain_barker_data(histories: Histories, design: Design) -> dict[str, Any]:
-    last_occasion, last_interval = ends_of_study(histories)
-    every_cell = np.arange(np.prod(design.shape))
+    stretches, frequency = _stretches(histories, design)
+    used, cell = np.unique(stretches.pop("cell"), return_inverse=True)
     return {
         "K": histories.occasions,
-        "H": histories.frequency.size,
-        "frequency": histories.frequency,
-        "L": histories.live,
-        "D": histories.between,
-        "first_capture": histories.first_capture + 1,
-        "last_encounter": histories.last_encounter + 1,
-        "last_occasion": last_occasion,
-        "last_interval": last_interval,
-        "C": every_cell.size,
-        "cell": cells_passed(histories, design) + 1,
+        "H": frequency.size,
+        "frequency": frequency,
+        **stretches,
+        "C": used.size,
+        "cell": cell.reshape(frequency.size, -1) + 1,
         "emigration_is_random": int(design.model.structures["F'"].follows_f),
-    } | _matrices(histories, design, PARAMETERS, every_cell)
+    } | _matrices(histories, design, PARAMETERS, used)
+
+
+def _stretches(histories: Histories, design: Design) -> tuple[dict[str, Integers], Floats]:
+    """The distinct pieces of history from a capture to the next or to the end, and their counts."""
+    row, release = np.nonzero(histories.live)
+    is_last, next_capture = np.append(row[1:] != row[:-1], True), np.roll(release, -1) + 1
+    last_occasion, last_interval = (ends[row] for ends in ends_of_study(histories))
+    ends = {
+        "release": release + 1,
+        "last_encounter": np.where(is_last, histories.last_encounter[row] + 1, next_capture),
+        "last_occasion": np.where(is_last, last_occasion, next_capture),
+        "last_interval": np.where(is_last, last_interval, next_capture - 1),
+    }
+    time = np.arange(histories.occasions)
+    within = (release[:, None] <= time) & (time < ends["last_interval"][:, None])
+    reports = histories.between.astype(np.int8)[row] * within
+    cells = cells_passed(histories, design)
+    places = np.column_stack([cells[row, release], *ends.values()]).astype(np.int32)
+    first, which = distinct_rows(np.hstack([places, reports]))
+    stretches = {name: values[first] for name, values in ends.items()}
+    is_captured = (time == release[first, None]) | (time + 1 == next_capture[first, None])
+    stretches |= {
+        "L": histories.live[row[first]] * is_captured,
+        "D": reports[first],
+        "cell": cells[row[first]] * within[first],
+    }
+    return stretches, np.bincount(which, histories.frequency[row]).astype(float)
 
 
 def cjs_data(histories: Histories, design: Design) -> dict[str, Any]:
@@ -115,23 +134,21 @@ def _matrices(
     def listed(values: Any) -> Any:
         return values.reshape(np.prod(design.shape), -1)[cells].ravel()
 
-    if design.fixed[rates[-1]].size * design.size > _MOST_ENTRIES:
-        raise InputError(
-            f"The model '{design.model}' is too large for the plain Stan program. Round its "
-            "covariates more coarsely, or give it fewer terms."
-        )
-    matrices = {}
+    matrices, rows = {}, {}
     for name in rates:
         is_free = np.isnan(listed(design.fixed[name]))
-        if name in design.terms and design.terms[name].name == name:
-            matrices[name] = (
-                design.terms[name].matrix[listed(design.terms[name].row)] * is_free[:, None]
-            )
-        else:
-            matrices[name] = np.zeros((is_free.size, 0))
+        matrices[name], rows[name] = np.zeros((1, 0)), np.ones(is_free.size, dtype=int)
+        if name in design.terms and (predictor := design.terms[name]).name == name:
+            # A first row of zeros serves the cells in which the rate is fixed.
+            matrices[name] = np.pad(predictor.matrix, [(1, 0), (0, 0)])
+            rows[name] = np.where(is_free, listed(predictor.row) + 2, 1)
     years = np.broadcast_to(histories.years[:, None, None], design.fixed["S"].shape)
+    moves = {"move_row": rows.pop("Psi")} if "Psi" in rows else {}
     return {f"X_{stan_name(name)}": matrix for name, matrix in matrices.items()} | {
+        "Q": [matrix.shape[0] for matrix in matrices.values()],
         "P": [matrix.shape[1] for matrix in matrices.values()],
-        "fixed": np.nan_to_num([listed(design.fixed[n]) for n in rates if n != "Psi"], nan=-1),
+        "row": np.array(list(rows.values())),
+        "fixed": np.nan_to_num([listed(design.fixed[name]) for name in rows], nan=-1),
         "years": listed(years),
+        **moves,
     }
