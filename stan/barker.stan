@@ -2,27 +2,31 @@
 // emigration of Barker, Burnham and White (2004). A living animal is either here, at risk of
 // capture, or away. It can be reported from either place.
 //
-// A capture shows that an animal is here, whatever went before. So each history is cut into
-// stretches, from a release to the next capture or to the end, and equal stretches are counted.
+// A capture shows that an animal is here, whatever went before, so the data are counts of what
+// followed each release. A cell is one kind of animal, of one age class, in one interval. A cohort
+// is the animals of one cell that were released at its start.
 //
-// A cell is one kind of animal, of one age class, in one interval. MARK has no priors: with
-// prior_scale at 0 the target is its log likelihood.
+// MARK has no priors: with prior_scale at 0 the target is its log likelihood.
 functions {
   #include functions/rates.stan
 }
 data {
-  int<lower=2> K;                                 // occasions
-  int<lower=1> H;                                 // distinct stretches
-  vector<lower=0>[H] frequency;
-  array[H, K] int<lower=0, upper=1> L;            // captured at the occasion
-  array[H, K] int<lower=0, upper=2> D;            // in the interval after it: 1 dead, 2 resighted
-  array[H] int<lower=1, upper=K> release;
-  array[H] int<lower=1, upper=K> last_encounter;
-  array[H] int<lower=1, upper=K> last_occasion;   // K, unless a capture or a removal ends it
-  array[H] int<lower=0, upper=K> last_interval;   // likewise
-
+  int<lower=1> T;                                 // intervals
   int<lower=1> C;                                 // cells
-  array[H, K] int<lower=1, upper=C> cell;
+  int<lower=1> N;                                 // cohorts
+  array[T, N] int<lower=1, upper=C> cell;         // each cohort's, in each interval
+  array[T] vector<lower=0, upper=1>[N] starts;    // 1 in the interval of its release
+
+  // The animals of each cell that were met again later, and so are known to have survived it.
+  vector<lower=0>[C] survived_resighted;
+  vector<lower=0>[C] survived_unseen;
+  // Each release is counted once in these five, by the interval in which its story ends.
+  array[T] vector<lower=0>[N] next_caught;        // at the interval's end
+  array[T] vector<lower=0>[N] found_dead;
+  array[T] vector<lower=0>[N] last_resighted;
+  array[T] vector<lower=0>[N] removed;            // resighted, and taken out of the study
+  array[T] vector<lower=0>[N] never_seen_again;   // after its release at the interval's start
+
   vector<lower=0>[C] years;                       // the length of the cell's interval
   array[7] int<lower=0> P;                        // coefficients of each rate
   array[7] int<lower=1> Q;                        // distinct rows of its design matrix
@@ -66,39 +70,39 @@ model {
     beta_F_prime ~ logistic(0, prior_scale);
   }
 
-  for (h in 1:H) {
-    // The chance of the stretch so far, together with each state that the animal may be in.
-    real here = 1;
-    real away = 0;
-    real dead = 0;
-    for (t in release[h]:last_interval[h]) {
-      int c = cell[h, t];
-      real lives;
-      real dies;
-      if (D[h, t] == 1) {         // found dead
-        lives = 0;
-        dies = (1 - S[c]) * r[c];
-      } else if (D[h, t] == 2) {  // resighted
-        lives = S[c] * R[c];
-        dies = (1 - S[c]) * (1 - r[c]) * R_prime[c];
-      } else {                    // not reported
-        lives = S[c] * (1 - R[c]);
-        dies = (1 - S[c]) * (1 - r[c]) * (1 - R_prime[c]);
-      }
-      if (t >= last_encounter[h]) {
-        dead += (here + away) * dies;
-      }
-      real arrives = lives * (here * F[c] + away * F_prime[c]);
-      away = lives * (here + away) - arrives;
-      if (t >= last_occasion[h]) {
-        here = arrives;
-      } else if (L[h, t + 1]) {
-        here = arrives * p[c];
-        away = 0;
-      } else {
-        here = arrives * (1 - p[c]);
-      }
-    }
-    target += frequency[h] * log(here + away + dead);
+  // What becomes of an animal in an interval, wherever it is.
+  vector[C] lives_resighted = S .* R;
+  vector[C] lives_unseen = S .* (1 - R);
+  vector[C] dies_found = (1 - S) .* r;
+  vector[C] dies_resighted = (1 - S) .* (1 - r) .* R_prime;
+  vector[C] dies_unseen = (1 - S) .* (1 - r) .* (1 - R_prime);
+  target += log_chance(survived_resighted, lives_resighted);
+  target += log_chance(survived_unseen, lives_unseen);
+
+  // Given that an animal lives, the chance that it has not been caught since its release, and is
+  // here, or away.
+  vector[N] here = rep_vector(0, N);
+  vector[N] away = rep_vector(0, N);
+  array[T] vector[N] uncaught;
+  for (t in 1:T) {
+    here += starts[t];
+    uncaught[t] = here + away;
+    vector[N] arrives = here .* F[cell[t]] + away .* F_prime[cell[t]];
+    target += log_chance(next_caught[t], arrives .* p[cell[t]]);
+    here = arrives .* (1 - p[cell[t]]);
+    away = uncaught[t] - arrives;
+  }
+
+  // chi is the chance of never being caught again, and of no report from now on. It is worked back
+  // from the study's end. An animal's last resighting may or may not have come before its death.
+  vector[N] chi = here + away;
+  for (back in 1:T) {
+    int t = T + 1 - back;
+    vector[N] resighted_and_dies = uncaught[t] .* dies_resighted[cell[t]];
+    target += log_chance(found_dead[t], uncaught[t] .* dies_found[cell[t]]);
+    target += log_chance(last_resighted[t], resighted_and_dies + lives_resighted[cell[t]] .* chi);
+    target += log_chance(removed[t], resighted_and_dies + lives_resighted[cell[t]] .* uncaught[t]);
+    chi = uncaught[t] .* dies_unseen[cell[t]] + lives_unseen[cell[t]] .* chi;
+    target += log_chance(never_seen_again[t], chi);
   }
 }

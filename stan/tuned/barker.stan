@@ -1,5 +1,6 @@
-// stan/barker.stan, rearranged for speed. The two have the same log density, with no Jacobian:
-// theta is its seven vectors of coefficients, end to end.
+// stan/barker.stan, rearranged for the bootstrap's refits and for counting parameters. It gives no
+// reported fit. The two have the same log density, with no Jacobian: theta is its seven vectors of
+// coefficients, end to end.
 //
 // A capture shows that an animal is here, so a history is a product of independent stretches, each
 // from a release to the next capture or to the study's end. Stretches are worked backwards, and

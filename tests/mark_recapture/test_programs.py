@@ -12,7 +12,6 @@ from scipy.special import logit
 
 from turtle_demography import mark_recapture as mr
 from turtle_demography.inference import load_model
-from turtle_demography.inference.programs import choose_plain
 from turtle_demography.mark_recapture.fitting import models_for
 from turtle_demography.mark_recapture.programs import load_likelihood
 from turtle_demography.released.barker import barker_data
@@ -63,18 +62,11 @@ def test_the_released_program_runs_under_its_name_on_its_own_data(rng):
     assert released.log_density(point)[0] == pytest.approx(plain.log_density(point)[0])
 
 
-def test_plain_stan_samples_the_plain_program_and_finds_the_same_survival(rng, sampler):
-    histories = mr.simulate_histories([60] * 3, RATES, rng)
-    design = mr.build_design(mr.parse_model("S(.) p(.) r(.) R(.) R'(.) F(1) F'(0)"), histories)
-    tuned = mr.sample_barker(histories, design, replace(sampler, chains=2))
-    choose_plain(True)
-    try:
-        plain = mr.sample_barker(histories, design, replace(sampler, chains=2))
-    finally:
-        choose_plain(False)
-    assert (plain.program, tuned.program) == ("barker", "tuned/barker")
-    one, other = (fit.summary("survival").iloc[0] for fit in (plain, tuned))
-    assert abs(one.estimate - other.estimate) < 4 * np.hypot(one.mcse, other.mcse)
+@given(WAYS, st.sampled_from(["0", "F", ".", "t"]), st.integers(0, 999))
+def test_they_have_one_density_for_captures_alone_too(survival, returns, seed):
+    rng = np.random.default_rng(seed)
+    text = f"Phi({survival}) p(t) F(2age) F'({returns})"
+    assert_same_density(study(rng, LIVE, live_only=True), text, ("barker", "tuned/barker"), rng)
 
 
 @pytest.mark.parametrize("history", ["AB0A", "A000", "0B0B", "BA00"])

@@ -1,6 +1,6 @@
 """Maximum likelihood from several starts, with the curvature that gives standard errors."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -91,11 +91,6 @@ def maximise_likelihood(
         starts=len(modes),
         starts_agreeing=sum(value > best - _SAME_MAXIMUM for _, value in modes),
     )
-
-
-def count_agreeing(log_likelihoods: Sequence[float]) -> int:
-    """The number of starts that reached the highest of these maxima."""
-    return sum(value > max(log_likelihoods) - _SAME_MAXIMUM for value in log_likelihoods)
 
 
 def climb(model: StanModel, start: Floats, parameter: str = "theta") -> tuple[Floats, float]:

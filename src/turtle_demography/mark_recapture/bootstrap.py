@@ -14,7 +14,7 @@ from turtle_demography.inference import ledger, tail_probability
 from turtle_demography.inference.likelihood import climb
 from turtle_demography.mark_recapture.fitting import BarkerFit
 from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.programs import load_likelihood, quickest_program
+from turtle_demography.mark_recapture.programs import TWIN, load_likelihood, plain_program
 from turtle_demography.mark_recapture.simulation import losses_on_capture, repeat_study
 from turtle_demography.resources import available_cores
 
@@ -109,7 +109,7 @@ def bootstrap(
     start = np.clip(fit.maximum.estimate, -_FURTHEST_START, _FURTHEST_START)
 
     workers = available_cores() if replicates >= _WORTH_PROCESSES else 1
-    program = quickest_program(fit.design.model, fit.edits)
+    program = TWIN if (plain := plain_program(fit.design.model)) == "barker" else plain
     refits = (delayed(_refit)(fit, program, start, each, engine) for each in rng.spawn(replicates))
     with ledger.set_aside():  # other processes keep no record, so the use is noted once, below
         simulated = np.array(Parallel(workers)(refits))

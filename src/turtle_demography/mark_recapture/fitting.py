@@ -18,7 +18,6 @@ from turtle_demography.inference import (
     load_model,
     maximise_likelihood,
 )
-from turtle_demography.inference.likelihood import climb, count_agreeing
 from turtle_demography.inference.model import ProgramError
 from turtle_demography.mark_recapture.cells import real_parameters
 from turtle_demography.mark_recapture.design import Design, build_design
@@ -29,7 +28,6 @@ from turtle_demography.mark_recapture.programs import (
     Edits,
     edits_of,
     load_likelihood,
-    quickest_program,
 )
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
@@ -145,9 +143,10 @@ def fit_barker(
     design = build_design(model, histories)
     rng = np.random.default_rng(seed)
     points = [np.zeros(design.size), *rng.normal(0, 1, (starts - 1, design.size))]
+    likelihood = load_likelihood(histories, design, engine)
     edits = edits_of(histories, design, engine)
     try:
-        maximum = _maximum(histories, design, points, edits, engine)
+        maximum = maximise_likelihood(likelihood, points)
     except StanError as error:
         if isinstance(error, ProgramError) or edits.likelihood:
             raise
@@ -161,20 +160,6 @@ def fit_barker(
         warn(f"Only one of {starts} starts reached the best fit of '{model}'. Try more starts.")
     confounded = confounded_directions(histories, design, engine, edits)
     return BarkerFit(histories, design, maximum, confounded, edits)
-
-
-def _maximum(
-    histories: Histories, design: Design, starts: list[Floats], edits: Edits, engine: str
-) -> MaximumLikelihood:
-    """The plain program's maximum. Where there is a twin, that climbs from each start first."""
-    likelihood = load_likelihood(histories, design, engine)
-    if quickest_program(design.model, edits) != TWIN:
-        return maximise_likelihood(likelihood, starts)
-    with ledger.purpose("used to find starting values"):
-        twin = load_likelihood(histories, design, engine, program=TWIN)
-        ends, heights = zip(*(climb(twin, start) for start in starts), strict=True)
-    maximum = maximise_likelihood(likelihood, [ends[np.argmax(heights)]])
-    return replace(maximum, starts=len(starts), starts_agreeing=count_agreeing(heights))
 
 
 def confounded_directions(

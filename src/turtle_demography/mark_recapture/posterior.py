@@ -26,7 +26,7 @@ def sample_barker(
     cells = real_parameters([design.model], histories)
     rates = design.at(cells, fit.draws["theta"])
     survival = rates[..., (cells["_rate"] == "S").to_numpy()]
-    draws = {"theta": fit.draws["theta"], "rate": rates, "survival": survival}
+    draws = {**fit.draws, "rate": rates, "survival": survival}
     return replace(fit, draws={name: values for name, values in draws.items() if values.size})
 
 

@@ -18,6 +18,7 @@ from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.notation import Model
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
+# It refits the bootstrap's replicates, and shows which coefficients can be told apart.
 TWIN = "tuned/barker"
 _DATA = {
     "barker": stan_data.plain_barker_data,
@@ -59,12 +60,6 @@ def load_likelihood(
         _check_coefficients(model.source)
     names = [f"beta_{key.removeprefix('X_')}" for key in data if key.startswith("X_")]
     return _Joined(model, dict(zip(names, data["P"], strict=True)))
-
-
-def quickest_program(model: Model, edits: Edits) -> str:
-    """For starting values and replicates. The twin has only the package's own likelihood."""
-    plain = plain_program(model)
-    return TWIN if plain == "barker" and not edits.likelihood else plain
 
 
 def edits_of(histories: Histories, design: Design, engine: str) -> Edits:
@@ -131,7 +126,8 @@ class _Joined(StanModel):
         split = [self._split(start) for start in starts] if starts else None
         draws, statistics = self._model._sample(sampler, tuning, split)
         self.engine = self._model.engine
-        return {"theta": self._joined(draws)}, statistics
+        added = {name: values for name, values in draws.items() if name not in self._sizes}
+        return {"theta": self._joined(draws), **added}, statistics
 
     def _split(self, point: Values) -> dict[str, Floats]:
         parts = np.split(point["theta"], np.cumsum(list(self._sizes.values()))[:-1])

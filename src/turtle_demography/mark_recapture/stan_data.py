@@ -6,7 +6,7 @@ import numpy as np
 
 from turtle_demography.arrays import Flags, Floats, Integers
 from turtle_demography.mark_recapture.design import Design
-from turtle_demography.mark_recapture.histories import Histories, distinct_rows
+from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED, Histories
 from turtle_demography.mark_recapture.m_array import releases
 from turtle_demography.mark_recapture.notation import MULTISTATE, PARAMETERS
 
@@ -16,44 +16,50 @@ def stan_name(rate: str) -> str:
 
 
 def plain_barker_data(histories: Histories, design: Design) -> dict[str, Any]:
-    stretches, frequency = _stretches(histories, design)
-    used, cell = np.unique(stretches.pop("cell"), return_inverse=True)
-    return {
-        "K": histories.occasions,
-        "H": frequency.size,
-        "frequency": frequency,
-        **stretches,
-        "C": used.size,
-        "cell": cell.reshape(frequency.size, -1) + 1,
-        "emigration_is_random": int(design.model.structures["F'"].follows_f),
-    } | _matrices(histories, design, PARAMETERS, used)
-
-
-def _stretches(histories: Histories, design: Design) -> tuple[dict[str, Integers], Floats]:
-    """The distinct pieces of history from a capture to the next or to the end, and their counts."""
+    intervals, last = histories.intervals, histories.last_encounter
+    passed, reports = cells_passed(histories, design)[:, :intervals], histories.between
     row, release = np.nonzero(histories.live)
-    is_last, next_capture = np.append(row[1:] != row[:-1], True), np.roll(release, -1) + 1
-    last_occasion, last_interval = (ends[row] for ends in ends_of_study(histories))
-    ends = {
-        "release": release + 1,
-        "last_encounter": np.where(is_last, histories.last_encounter[row] + 1, next_capture),
-        "last_occasion": np.where(is_last, last_occasion, next_capture),
-        "last_interval": np.where(is_last, last_interval, next_capture - 1),
+    is_last = np.append(row[1:] != row[:-1], True)
+    # What happened in the interval of the last encounter, which is 0 if that was a capture.
+    report, is_lost = reports[row, last[row]], histories.lost[row] == 1
+    end = np.where(is_last, last[row], np.roll(release, -1) - 1)
+    endings = {
+        "next_caught": ~is_last,
+        "found_dead": is_last & (report == FOUND_DEAD),
+        "last_resighted": is_last & (report == RESIGHTED) & ~is_lost,
+        "removed": is_last & (report == RESIGHTED) & is_lost,
+        "never_seen_again": is_last & (report == 0) & ~is_lost & (release < intervals),
     }
-    time = np.arange(histories.occasions)
-    within = (release[:, None] <= time) & (time < ends["last_interval"][:, None])
-    reports = histories.between.astype(np.int8)[row] * within
-    cells = cells_passed(histories, design)
-    places = np.column_stack([cells[row, release], *ends.values()]).astype(np.int32)
-    first, which = distinct_rows(np.hstack([places, reports]))
-    stretches = {name: values[first] for name, values in ends.items()}
-    is_captured = (time == release[first, None]) | (time + 1 == next_capture[first, None])
-    stretches |= {
-        "L": histories.live[row[first]] * is_captured,
-        "D": reports[first],
-        "cell": cells[row[first]] * within[first],
+    release_cell = passed[row, np.minimum(release, intervals - 1)] + 1
+    # Animals that were caught at the last occasion of a study of captures alone are in no cohort.
+    _, first, cohort = np.unique(
+        release_cell * (release < intervals), return_index=True, return_inverse=True
+    )
+    time = np.arange(intervals)
+    used, cell = np.unique(passed[row[first]].T, return_inverse=True)
+    survived = (histories.first_capture[:, None] <= time) & (time < last[:, None])
+
+    def by_cell(where: Flags) -> Floats:
+        animals = (where * histories.frequency[:, None]).ravel()
+        return np.bincount(passed.ravel(), animals, np.prod(design.shape))[used]
+
+    def by_cohort(where: Flags) -> Floats:
+        places, size = end[where] * first.size + cohort[where], intervals * first.size
+        return np.bincount(places, histories.frequency[row[where]], size).reshape(intervals, -1)
+
+    data = _matrices(histories, design, PARAMETERS, used)
+    data["fixed"][PARAMETERS.index("p"), used % histories.occasions == histories.occasions - 1] = 0
+    return data | {
+        "T": intervals,
+        "C": used.size,
+        "N": first.size,
+        "cell": cell.reshape(intervals, -1) + 1,
+        "starts": (time[:, None] == release[first]).astype(float),
+        "survived_resighted": by_cell(survived & (reports[:, :intervals] == RESIGHTED)),
+        "survived_unseen": by_cell(survived & (reports[:, :intervals] == 0)),
+        **{name: by_cohort(where) for name, where in endings.items()},
+        "emigration_is_random": int(design.model.structures["F'"].follows_f),
     }
-    return stretches, np.bincount(which, histories.frequency[row]).astype(float)
 
 
 def cjs_data(histories: Histories, design: Design) -> dict[str, Any]:
