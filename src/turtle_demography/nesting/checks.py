@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import warn
-from turtle_demography.inference import tail_probability
-from turtle_demography.nesting.expected import Expected
+from turtle_demography.inference import Fit, tail_probability
+from turtle_demography.nesting.model import Parts, nesting_data
+from turtle_demography.nesting.patrols import Patrols
 
 _MISFIT = 0.01
 _LONGEST_GAP, _LONGEST_ABSENCE = 5, 10
@@ -36,13 +36,15 @@ class Check(Displayed):
         return self.observed.to_frame("observed").assign(predicted=median, lower=lower, upper=upper)
 
 
-def predictive_checks(expected: Expected, rng: np.random.Generator) -> list[Check]:
-    """With a warning for each that fails."""
+def predictive_checks(
+    patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
+) -> list[Check]:
+    """Counts are drawn about what the Stan program expects. Each check that fails is warned of."""
     checks = []
-    if expected.parts.clutches:
-        checks += _within_seasons(expected, rng)
-    if expected.parts.survival:
-        checks += _between_seasons(expected, rng)
+    if parts.clutches:
+        checks += _within_seasons(patrols, fit, rng)
+    if parts.survival:
+        checks += _between_seasons(patrols, parts, fit, rng)
     for check in checks:
         if check.p_value < _MISFIT:
             warn(f"The model misfits {check.misfit}")
@@ -72,55 +74,43 @@ def _pooled_from(weights: Floats, last: int) -> Floats:
     return np.column_stack([weights[:, : last - 1], weights[:, last - 1 :].sum(axis=1)])
 
 
-def _within_seasons(expected: Expected, rng: np.random.Generator) -> list[Check]:
-    counts, seasons = expected.patrols.by_season(), expected.patrols.seasons
-    seen = np.array([counts.new_females, counts.females - counts.new_females])
-    females = seen / np.maximum(expected.draws("fitted_seen"), 1e-12)
-    laying = np.einsum("dgt,dgn->dtn", females, expected.draws("fitted_clutches"))
-    detection = expected.draws("fitted_detection")[..., None]
-    laid = np.arange(1, laying.shape[2] + 1)
-    by_seen = [(laying * scipy.stats.binom.pmf(k, laid, detection)).sum(axis=(1, 2)) for k in laid]
-    by_gap = [
-        (laying * np.maximum(laid - k, 0) * detection**2 * (1 - detection) ** (k - 1)).sum(
-            axis=(1, 2)
-        )
-        for k in laid
-    ]
+def _within_seasons(patrols: Patrols, fit: Fit, rng: np.random.Generator) -> list[Check]:
+    seasons = patrols.seasons
     return [
         _shared_out(
             seasons.seen.rename("Clutches seen in a season"),
-            _pooled_from(np.transpose(by_seen), seasons.seen.max()),
+            _pooled_from(fit["fitted_by_seen"], seasons.seen.max()),
             rng,
             "the clutches seen for each female, so clutch frequency is less sure than it looks.",
         ),
         _shared_out(
-            expected.patrols.clutches.gaps.clutches.rename("Gap between sightings (intervals)"),
-            _pooled_from(np.transpose(by_gap), _LONGEST_GAP),
+            patrols.clutches.gaps.clutches.rename("Gap between sightings (intervals)"),
+            _pooled_from(fit["fitted_by_gap"], _LONGEST_GAP),
             rng,
             "the gaps between clutches. Some females may be harder to see, or lay elsewhere too.",
         ),
     ]
 
 
-def _between_seasons(expected: Expected, rng: np.random.Generator) -> list[Check]:
-    seasons, years = expected.patrols.seasons, expected.patrols.years
-    back = expected.nests_unseen_since * expected.draws("fitted_seen")[:, 1, None]
-    kinds = [(counts, stays * back * known) for counts, stays, known in expected.releases()]
-    returns = sum(counts[:, None] * chances for counts, chances in kinds)
-    by_wait = np.transpose([np.trace(returns, k, 1, 2) for k in range(1, len(years))])
-    ever = [(counts.astype(int), chances.sum(axis=2)) for counts, chances in kinds]
+def _between_seasons(
+    patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
+) -> list[Check]:
+    seasons, years = patrols.seasons, patrols.years
+    # Both are over (group, marking, season).
+    released = nesting_data(patrols, parts)["released"].swapaxes(1, 2).astype(int)
+    chance = fit["fitted_ever_back"].clip(0, 1)
     observed = seasons.groupby("season").years_away.count().reindex(years, fill_value=0)
     return [
         _shared_out(
             seasons.years_away.dropna().rename("Years until seen again"),
-            _pooled_from(by_wait, _LONGEST_ABSENCE),
+            _pooled_from(fit["fitted_by_wait"][:, :-1], _LONGEST_ABSENCE),
             rng,
             "the years between returns. Females may differ in how often they nest here.",
         ),
         _compared(
             observed.rename_axis("Season (its females that were ever seen again)"),
-            np.sum([counts * chance for counts, chance in ever], axis=0),
-            np.sum([rng.binomial(counts, chance) for counts, chance in ever], axis=0, dtype=float),
+            np.sum(released * chance, axis=(1, 2)),
+            np.sum(rng.binomial(released, chance), axis=(1, 2), dtype=float),
             "how many of each season's females came back. Survival may have changed with time.",
         ),
     ]

@@ -77,7 +77,8 @@ def nesting_data(patrols: Patrols, parts: Parts) -> dict[str, Any]:
     gaps = patrols.clutches.gaps.value_counts().reset_index()[: None if parts.clutches else 0]
     needs_tags, marking = np.unique(tags_needed(seasons, parts), return_inverse=True)
     is_back = seasons.years_away.notna().to_numpy()
-    back, gone = seasons[is_back], seasons.assign(marking=marking)[~is_back]
+    seasons = seasons.assign(marking=marking)
+    back, gone = seasons[is_back], seasons[~is_back]
     fates = back[(back.tags > 0) & parts.tag_loss].groupby(["tags", "kept"]).years_away
     return {
         "T": size,
@@ -95,6 +96,7 @@ def nesting_data(patrols: Patrols, parts: Parts) -> dict[str, Any]:
         "needs_tags": needs_tags,
         "returned": _tally((2, size, size), back.group, back.t, back.t + back.years_away),
         "never_again": _tally((2, size, needs_tags.size), gone.group, gone.t, gone.marking),
+        "released": _tally((2, size, needs_tags.size), seasons.group, seasons.t, seasons.marking),
         "R": fates.ngroups,
         "tags": np.array([tags for (tags, _), _ in fates], dtype=int),
         "kept": np.array([kept for (_, kept), _ in fates], dtype=int),
@@ -117,7 +119,7 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
         "survival": 0.85,
         "nesting_chance": np.full(LONGEST_WAIT, 0.3),
         "year_spread": 0.3,
-        "fitted_year": usual,
+        "fitted_year_unit": usual,
         "interval": patrols.clutches.interval or 13.0,
         "interval_sd": 1.5,
         "usual_clutches": np.full(2, patrols.seasons.span.mean() + 1),
@@ -125,7 +127,7 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
         "regularity": 2.0,
         "usual_detection": 0.6,
         "detection_spread": 0.4,
-        "fitted_effort": usual,
+        "fitted_effort_unit": usual,
     }
 
 

@@ -1,7 +1,6 @@
 """The estimates of a patrol log, beside the naive ones that are usually reported."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +10,11 @@ from turtle_demography import mark_recapture
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
+from turtle_demography.inference.model import ProgramError
 from turtle_demography.nesting.checks import Check, predictive_checks
-from turtle_demography.nesting.expected import Expected
 from turtle_demography.nesting.model import LONGEST_WAIT, Parts, informed_parts, sample_nesting
 from turtle_demography.nesting.patrols import Patrols
+from turtle_demography.nesting.seasons import numbers_by_season
 
 _LABELS = {
     "survival": "Apparent annual survival",
@@ -70,7 +70,7 @@ class NestingFit(Displayed):
             _ASSUMES.get(quantity, ()),
             caution,
             ("nesting", quantity),
-        )
+        ).flagged(self.fit.flag)
 
     def estimates(self) -> pd.DataFrame:
         draws = {name: self.fit.draws[name] for name in self._informed()}
@@ -78,14 +78,17 @@ class NestingFit(Displayed):
             waits = [*range(1, LONGEST_WAIT), f"{LONGEST_WAIT}_or_more"]
             chances = np.moveaxis(self.fit.draws["nesting_chance"], 2, 0)
             draws |= {f"nesting_chance_after_{k}": c for k, c in zip(waits, chances, strict=True)}
-        return summarise(draws)
+        return self.fit.flagged(summarise(draws))
 
-    def numbers(self, rng: np.random.Generator) -> pd.DataFrame:
-        """Nesting females, detection and the share of recruits by season, with 95% intervals."""
-        return Expected(self.patrols, self.parts, self.fit).numbers(rng)
+    def numbers(self, rng: np.random.Generator | None = None) -> pd.DataFrame:
+        """Nesting females, detection and the share of recruits by season, with 95% intervals.
+
+        The Stan program draws them, so `rng` has no effect.
+        """
+        return numbers_by_season(self.patrols, self.parts, self.fit)
 
     def checks(self, rng: np.random.Generator) -> list[Check]:
-        return predictive_checks(Expected(self.patrols, self.parts, self.fit), rng)
+        return predictive_checks(self.patrols, self.parts, self.fit, rng)
 
     def beside_naive(self, engine: str = "auto") -> pd.DataFrame:
         """Each result, beside what the sightings give when they are taken at face value."""
@@ -103,8 +106,11 @@ class NestingFit(Displayed):
             columns=["quantity", "naive", "naive_method"],
         ).set_index("quantity")
         if self.parts.survival:
-            with suppress(InputError, StanError):  # a comparison must not cost the answer
+            try:
                 naive.loc["survival", "naive"] = cjs_survival(self.patrols, engine).estimate
+            except (InputError, StanError) as error:  # a comparison must not cost the answer
+                if isinstance(error, ProgramError):
+                    raise
         return self.estimates()[["estimate", "lower", "upper"]].join(naive, how="inner")
 
     def _informed(self) -> list[str]:
