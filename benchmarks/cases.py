@@ -249,10 +249,10 @@ CASES: dict[str, Callable[[int], Work]] = {
     "length_survival.stan (animals)": stan_length_survival,
     "varied_growth.stan (animals)": stan_varied_growth,
     "nesting_females.stan, 14 seasons (females)": stan_nesting,
-    "tuned/barker.stan (animals)": stan_barker,
+    "barker.stan (animals)": stan_barker,
     "cjs.stan, 45 years (animals)": stan_cjs,
     "multistate.stan (animals)": stan_multistate,
-    "tuned/bycatch.stan (sets)": stan_bycatch,
+    "bycatch.stan (sets)": stan_bycatch,
     "tuned/growth.stan, indeterminate (points)": stan_growth,
     "tuned/remeasurements.stan (animals)": stan_remeasurements,
 }

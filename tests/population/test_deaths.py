@@ -8,7 +8,7 @@ from scipy import stats
 from turtle_demography import AnalysisWarning, InputError
 from turtle_demography import population as pop
 from turtle_demography.inference import Sampler, load_model
-from turtle_demography.population.bycatch import bycatch_data
+from turtle_demography.population.bycatch import bycatch_data, stan_data
 from turtle_demography.population.reading.fisheries import read_observer_log
 from turtle_demography.population.reading.life_cycles import read_life_cycle, read_population
 from turtle_demography.readers import ReadOptions
@@ -95,12 +95,12 @@ def test_an_observer_logs_posterior_is_a_populations_deaths(write, rng):
     assert (row.estimate, row.se) == pytest.approx((50, observed.answer().se / 2), rel=0.06)
 
 
-def test_the_plain_and_tuned_programs_are_scipys_negative_binomial(rng, engine):
+def test_the_program_and_the_released_one_are_scipys_negative_binomial(rng, engine):
     design = {"sets": 60, "typical_effort": [1, 800], "rate": [0.8, 1e-3], "clustering": 1.5}
     strata = pd.DataFrame(design, ["a", "b"])
     sets = pop.simulate_sets(strata, rng)
     data, index = bycatch_data(sets, strata), strata.index.get_indexer(sets.stratum)
-    models = [load_model(name, data, engine) for name in ("bycatch", "tuned/bycatch")]
+    models = [load_model("bycatch", each, engine) for each in (stan_data(sets, strata), data)]
     gaps = []
     for log_catch, clustering in zip(
         rng.normal(0, 1, (8, 2)), rng.lognormal(0, 0.5, (8, 2)), strict=True

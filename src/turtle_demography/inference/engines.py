@@ -6,7 +6,7 @@ from pathlib import Path
 
 from turtle_demography.errors import InputError, suggestion
 from turtle_demography.inference.model import StanModel, Values
-from turtle_demography.inference.programs import read_program
+from turtle_demography.inference.programs import Program, read_program
 from turtle_demography.released.programs import program_for
 
 ENGINES = ("auto", "cmdstan", "stanli")
@@ -37,7 +37,7 @@ def resolve_engine(engine: str = "auto") -> str:
     return "stanli"
 
 
-def load_model(program: str | Path, data: Values, engine: str = "auto") -> StanModel:
+def load_model(program: str | Path | Program, data: Values, engine: str = "auto") -> StanModel:
     """Bind data to a program, given by its name in stan/ or as the path of a .stan file."""
     source = read_program(program_for(program, data))
     if resolve_engine(engine) == "stanli":

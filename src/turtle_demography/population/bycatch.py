@@ -19,14 +19,11 @@ from turtle_demography.inference import (
     Fit,
     Sampler,
     load_model,
-    plain_is_chosen,
     summarise,
     tail_probability,
 )
 from turtle_demography.population.shorthand import rate_name
 
-# The captures in a set of typical effort are lognormal, with this median and SD of the log.
-CATCH_PRIOR = (0.05, 2.5)
 _RESAMPLED_AT_ONCE = 2_000_000
 
 
@@ -79,7 +76,7 @@ def raise_bycatch(
     return table.rename_axis("stratum")
 
 
-def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
+def stan_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
     kinds = sets.groupby(["stratum", "effort", "captures"]).size().reset_index(name="sets")
     mean_effort = sets.groupby("stratum")["effort"].mean()[strata.index]
     return {
@@ -90,9 +87,11 @@ def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
         "captures": kinds["captures"].to_numpy(),
         "sets": kinds["sets"].to_numpy(),
         "typical_effort": mean_effort.to_numpy(),
-        "catch_prior": CATCH_PRIOR,
-        "clustering_prior": [1.5, 0.7],
+        "tries_a_prior": 0,
+        "catch_prior": [1, 1],
         "prior_only": 0,
+        "R": 0,
+        "kind": [],
     }
 
 
@@ -101,17 +100,20 @@ def fit_bycatch(
     strata: pd.DataFrame,
     sampler: Sampler,
     *,
-    catch_prior: tuple[float, float] = CATCH_PRIOR,
+    catch_prior: tuple[float, float] | None = None,
     prior_only: bool = False,
 ) -> Fit:
     """Sample each stratum's `rate` and `clustering`, in the order of `strata`.
 
     The fit also holds the deaths a year that follow: `total_deaths`, and each `<stratum>_deaths`.
+    `catch_prior` replaces the program's lognormal prior on the captures in a typical set. It is the
+    median, and the SD of the log.
     """
     _check(sets, strata)
-    data = bycatch_data(sets, strata) | {"catch_prior": catch_prior, "prior_only": int(prior_only)}
-    program = "bycatch" if plain_is_chosen() else "tuned/bycatch"
-    fit = load_model(program, data, sampler.engine).sample(sampler, adapt_delta=0.9)
+    data = stan_data(sets, strata) | {"prior_only": prior_only}
+    if catch_prior is not None:
+        data |= {"tries_a_prior": 1, "catch_prior": catch_prior}
+    fit = load_model("bycatch", data, sampler.engine).sample(sampler, adapt_delta=0.9)
     if "fleet_effort" not in strata:
         return fit
     deaths = fit.draws["rate"] * _deaths_per_rate(strata).to_numpy()
@@ -123,27 +125,21 @@ def posterior_deaths(fit: Fit, strata: pd.DataFrame) -> pd.DataFrame:
     """The expected deaths in a year, for each stratum and in total."""
     deaths = fit.draws["rate"] * _deaths_per_rate(strata).to_numpy()
     by_name = dict(zip(strata.index, np.moveaxis(deaths, -1, 0), strict=True))
-    return summarise(by_name | {"total": deaths.sum(axis=-1)}).rename_axis("stratum")
+    return fit.flagged(summarise(by_name | {"total": deaths.sum(axis=-1)})).rename_axis("stratum")
 
 
 def bycatch_check(
     fit: Fit, sets: pd.DataFrame, strata: pd.DataFrame, rng: np.random.Generator, copies: int = 200
 ) -> pd.DataFrame:
     """Two signs of clustering, observed and predicted, with their predictive P values."""
-    index, effort = strata.index.get_indexer(sets["stratum"]), sets["effort"].to_numpy()
-
-    def signs(captures: Any) -> list[float]:
-        return [int(np.count_nonzero(captures)), captures.max()]
-
-    predicted = np.array(
-        [
-            signs(
-                _clustered(fit["rate"][draw][index] * effort, fit["clustering"][draw][index], rng)
-            )
-            for draw in rng.integers(len(fit["rate"]), size=copies)
-        ]
-    )
-    observed = signs(sets["captures"].to_numpy())
+    data = stan_data(sets, strata)
+    data |= {"R": len(sets), "kind": np.repeat(np.arange(data["N"]) + 1, data["sets"])}
+    # Simulating every set at every draw would take far longer than the fit.
+    chosen = rng.integers(len(fit["rate"]), size=copies)
+    points = [{name: fit[name][draw] for name in fit.draws} for draw in chosen]
+    model = load_model(fit.source or "bycatch", data, fit.engine)
+    predicted = model.values_at(points, seed=int(rng.integers(2**31)))["signs_rep"]
+    observed = [int(np.count_nonzero(sets["captures"])), sets["captures"].max()]
     columns: Mapping[str, Any] = {
         "observed": observed,
         "predicted_lower": np.quantile(predicted, 0.025, axis=0),

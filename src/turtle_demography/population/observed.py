@@ -53,7 +53,7 @@ class ObservedBycatch(Displayed):
         label, draws = "The number that bycatch kills in a year", ("bycatch", "total_deaths")
         return Answer(
             "bycatch_deaths", label, estimate, se, lower, upper, _WHY, _ASSUMES, _CAUTION, draws
-        )
+        ).flagged(self.fit.flag)
 
     def by_both_methods(self) -> pd.DataFrame:
         methods = {"Bootstrap": self.raised, "Negative binomial": self.modelled}
@@ -66,7 +66,7 @@ class ObservedBycatch(Displayed):
             "bycatch_deaths_bootstrap": self.raised.loc["total"],
             **{f"{rate_name(name)}_deaths": self.modelled.loc[name] for name in self.strata.index},
         }
-        return table_of(rows, "quantity")[COLUMNS]
+        return self.fit.flagged(table_of(rows, "quantity")[COLUMNS])
 
     def _what_it_is(self) -> str:
         return (
@@ -147,6 +147,11 @@ def shared_or_separate(logs: Mapping[str, ObservedBycatch]) -> pd.DataFrame | No
                 "levels": "separate" if p_value < 0.05 else "shared",
             }
     return table_of(rows, "stratum") if rows else None
+
+
+def flag_of_logs(logs: Mapping[str, ObservedBycatch | None]) -> str:
+    """The flag of any log's fit, which passes to the growth rate that rests on its deaths."""
+    return max((log.fit.flag for log in logs.values() if log), default="")
 
 
 def estimates_of_logs(logs: Mapping[str, ObservedBycatch | None]) -> list[pd.DataFrame]:

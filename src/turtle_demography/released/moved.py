@@ -282,6 +282,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "population.plots.viability": ["growth_rates", "reduction_needed", "variance_shares"],
         "papers.synthesis.plots": ["survival_by_stage"],
     },
+    "population.bycatch": {"released.names": ["CATCH_PRIOR", "bycatch_data"]},
     "report.run": {"released.run": ["Run"], "report.study": ["running_notebook"]},
     "report.style": {
         "drawing.style": [

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.figure import Figure
 
 from turtle_demography.cells import Cell
@@ -14,6 +15,7 @@ from turtle_demography.drawing import style
 from turtle_demography.growth.fitting import starting_points
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.inference import Fit, Sampler, load_model, maximise_likelihood
+from turtle_demography.population import bycatch
 from turtle_demography.readers.columns import Column
 from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.layout import header_place, table_layout
@@ -79,3 +81,14 @@ METHODS = {
     "mark_recapture": "tags",
     "population": "bycatch",
 }
+
+
+# The prior that stan/bycatch.stan has on the captures in a typical set.
+CATCH_PRIOR = (0.05, 2.5)
+
+
+def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
+    """The data of bycatch.stan when its priors were data too."""
+    data = bycatch.stan_data(sets, strata)
+    del data["tries_a_prior"], data["R"], data["kind"]
+    return data | {"catch_prior": CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}

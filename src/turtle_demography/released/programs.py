@@ -9,9 +9,9 @@ from turtle_demography.inference.programs import Program, programs_from, read_pr
 from turtle_demography.resources import STAN
 
 
-def program_for(program: str | Path, data: Collection[str]) -> str | Path | Program:
+def program_for(program: str | Path | Program, data: Collection[str]) -> str | Path | Program:
     """A released program, if the data are its own and not the current one's."""
-    if Path(program).suffix:
+    if isinstance(program, Program) or Path(program).suffix:
         return program
     # Of the programs that could take the data, the one that uses most of them is meant.
     fitting = [each for each in _versions(str(program)) if each[1] <= set(data)]
