@@ -1,6 +1,8 @@
 """The `turtles` command. It imports a command's code only when that command is run."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import signal
 import sys
@@ -83,6 +85,7 @@ def _parser() -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status: 1 if it failed, 2 for input that is refused."""
     print_any_letter()
+    atexit.register(gc.freeze)  # or Python searches every library for garbage as it exits
     arguments = _parser().parse_args(argv)
     module, _, function = arguments.action.partition(":")
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)

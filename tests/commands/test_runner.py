@@ -284,7 +284,7 @@ def test_a_kernel_that_dies_is_reported_and_leaves_nothing(tmp_path):
     ("module", "unneeded"),
     [
         ("cli", {"numpy", "pydantic"}),
-        ("commands.running", {"numpy", "nbconvert", "papermill"}),
+        ("commands.running", {"nbconvert", "numpy", "papermill", "pydantic"}),
         ("report", {"arviz", "scipy.stats", "seaborn", "xarray"}),
     ],
 )

@@ -8,7 +8,6 @@ from types import GenericAlias
 from typing import Any
 
 import yaml
-from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from turtle_demography.catalogue.listing import Notebook, Parameter
 from turtle_demography.catalogue.refusals import DECIMAL_COMMA, comma_remedy
@@ -60,6 +59,11 @@ def _type_named(node: ast.expr) -> Any:
 
 def converted(parameter: Parameter, value: Any) -> Any:
     """A value as the type that its parameter declares."""
+    if parameter.annotation in ("bool", "str") and type(value) is _TYPES[parameter.annotation]:
+        return value
+    # Many commands give only such values, and need not wait for this import.
+    from pydantic import ConfigDict, TypeAdapter, ValidationError
+
     kinds = [kind.strip().partition("[")[0] for kind in parameter.annotation.split("|")]
     if "None" in kinds and isinstance(value, str) and value.lower() in ("", "none", "null"):
         return None

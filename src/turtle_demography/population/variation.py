@@ -1,6 +1,7 @@
 """The two ways in which rates vary: among runs, by their uncertainty, and from year to year."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -33,10 +34,15 @@ def draw_rates(population: Population, runs: int, rng: np.random.Generator) -> d
 def yearly_departures(population: Population) -> dict[str, Floats]:
     """For each rate that varies by year, how far its quantiles lie from its value."""
     return {
-        name: _about(rate.value, rate.yearly, _SHARES) - rate.value
+        name: _yearly_quantiles(rate.value, rate.yearly) - rate.value
         for name, rate in population.rates.items()
         if rate.yearly
     }
+
+
+@lru_cache(maxsize=128)  # most rates are the same in every scenario
+def _yearly_quantiles(value: float, spread: Distribution) -> Floats:
+    return _about(value, spread, _SHARES)
 
 
 def varied_rates(
