@@ -1,4 +1,4 @@
-"""The plain Stan programs against their tuned twins, and the default model against a simulator."""
+"""The length programs against the released ones, and the default model against a simulator."""
 
 from dataclasses import replace
 
@@ -7,23 +7,24 @@ import pytest
 from scipy import special
 
 from turtle_demography.inference import load_model
+from turtle_demography.inference.programs import edited_programs
 from turtle_demography.length_survival import (
     GrowthPriors,
     KnownGrowth,
     LifeHistory,
-    fit_immigration_curve,
+    fit_humerus_growth,
     fit_length_survival,
     length_classes,
+    plots,
+    simulate_humeri,
     simulate_lengths,
 )
-from turtle_demography.length_survival.immigration_curve import (
+from turtle_demography.length_survival.immigration_curve import version_and_data
+from turtle_demography.length_survival.joint_model import program_and_data
+from turtle_demography.length_survival.varied_growth import sample_varied, varied_data
+from turtle_demography.released.lengths import (
     immigration_curve_data,
-    plain_program,
-)
-from turtle_demography.length_survival.joint_model import length_survival_data, plain_data
-from turtle_demography.length_survival.varied_growth import (
-    sample_varied_growth,
-    sheared,
+    length_survival_data,
     varied_growth_data,
     varied_growth_start,
 )
@@ -48,11 +49,11 @@ def soft_bound(excess, width):
 
 
 @pytest.mark.parametrize("version", ["as_printed", "as_script", "integrated"])
-def test_eq_19_and_its_twin_differ_by_the_jacobian_of_level_and_place(
+def test_eq_19_and_its_released_twin_differ_by_the_jacobian_of_level_and_place(
     version, classes, rng, engine
 ):
     data = immigration_curve_data(classes, PRIORS, version, 1e5, momentum_sd=3)
-    plain = load_model(*plain_program(data), engine)
+    plain = load_model(*version_and_data(classes, PRIORS, version, 1e5, momentum_sd=3), engine)
     tuned = load_model("tuned/length_catch_curve", data, engine)
     gaps = []
     for _ in range(8):
@@ -63,7 +64,7 @@ def test_eq_19_and_its_twin_differ_by_the_jacobian_of_level_and_place(
         max_length = data["least_max_length"] + excess
         own = {"max_length": max_length, "survival_rate": 1 - mortality, "size_coefficient": size}
         plain_jacobian = np.log(excess) + logit_jacobian(mortality, 0, 1)
-        plain_jacobian += logit_jacobian(size, *data["size_bounds"])
+        plain_jacobian += logit_jacobian(size, int(data["size_bounds"][0]), 1e5)
 
         age = -np.log(1 - data["reference_length"] / max_length) / rate
         level = np.log(size) - mortality * age
@@ -79,75 +80,90 @@ def test_eq_19_and_its_twin_differ_by_the_jacobian_of_level_and_place(
     assert np.ptp(gaps) < 1e-6
 
 
-@pytest.mark.parametrize("truncated", [False, True])
-def test_the_corrected_model_and_its_twin_differ_by_the_asymptotes_jacobian(
-    truncated, classes, rng, engine
+@pytest.mark.parametrize(
+    ("program", "design"),
+    [
+        ("length_survival", {}),
+        ("length_survival", {"truncated": True}),
+        ("length_survival_joint", {"joint": True}),
+        ("length_survival_trend", {"trend": True}),
+        ("length_survival_trend", {"trend": True, "joint": True}),
+        ("length_survival_varying", {"asymptote_cv": 0.05, "joint": True}),
+        ("length_survival_pooled", {"populations": 2}),
+        ("length_survival_combined", {"populations": 2, "trend": True, "asymptote_cv": 0.05}),
+    ],
+)
+def test_each_design_has_the_posterior_of_the_released_program_with_switches(
+    program, design, classes, rng, sampler
 ):
-    data = length_survival_data(classes, PRIORS, truncated=truncated)
-    plain = load_model("length_survival", plain_data(data), engine)
-    tuned = load_model("tuned/length_survival", data, engine)
-    unused = ("log_decline_centre", "mortality_spread", "trend", "variation", "humerus")
-    gaps = []
-    for _ in range(8):
-        excess, rate, mortality, steepness, half = rng.uniform(
-            [2, 0.03, 0.1, 0.3, 62], [15, 0.05, 0.2, 0.7, 72]
+    design = dict(design)
+    size, is_joint = design.pop("populations", 1), design.pop("joint", False)
+    names = tuple("AB"[:size])
+    classes = replace(classes, counts=classes.counts.repeat(size, axis=0), populations=names)
+    design["humeri"] = (
+        simulate_humeri(20, 0.04, 5.2, (0.14, 4), (200, 50), rng) if is_joint else None
+    )
+    fit = fit_length_survival(
+        classes, PRIORS, replace(sampler, chains=1, warmup=40, draws=6), **design
+    )
+    assert (fit.program, fit["survival"].shape) == (program, (6, size))
+
+    data = length_survival_data(classes, PRIORS, **design)
+    plain = load_model(*program_and_data(classes, PRIORS, **design), sampler.engine)
+    released = load_model("tuned/length_survival", data, sampler.engine)
+    least, gaps = data["least_max_length"], []
+    for draw in range(6):
+        point = {name: fit[name][draw] for name in (*fit.draws, *fit.retired)}
+        own = point if size > 1 else {name: np.squeeze(value) for name, value in point.items()}
+        if program == "length_survival_pooled":
+            own = own | {name: own[name][0] for name in ("typical_mortality", "mortality_spread")}
+        density = plain.log_density(own)[0] - np.log(point["max_length"] - least)
+        if not is_joint and "ratio" in point:  # with no humeri, these have only their priors
+            density += (
+                sum(np.log(point[n]) ** 2 for n in ("ratio", "width_sigma", "length_sigma")) / 2
+            )
+        softness = min(data["max_length_prior"][1] / 3, least / 50)
+        unused = dict.fromkeys(
+            ("log_decline_centre", "mortality_spread", "trend", "variation", "humerus"), ()
         )
-        max_length = data["least_max_length"] + excess
-        own = {"max_length": max_length, "growth_rate": rate, "mortality": mortality}
-        own |= {"steepness": steepness, "half_length": half}
-        free, softening = soft_bound(excess, 1)
-        twin = {
-            "max_length_free": free,
-            "log_speed": np.log(rate * max_length),
-            "log_decline": [np.log(mortality / rate / (max_length - data["reference_length"]))],
-            "steepness": [steepness],
-            "half_length": [half],
-        } | {name: np.empty(0) for name in unused}
-        gaps.append(
-            plain.log_density(own)[0] - np.log(excess) - tuned.log_density(twin)[0] + softening
-        )
-    assert np.ptp(gaps) < 1e-6
+        twin = released.log_density(unused | point)[0]
+        gaps.append(density - twin + soft_bound(point["max_length"] - least, softness)[1])
+    assert np.ptp(gaps) < 1e-5
 
 
-@pytest.mark.parametrize("populations", [1, 2])
-def test_the_shear_of_varied_growth_has_a_jacobian_of_one(populations, classes, rng, engine):
-    several = replace(classes, counts=classes.counts.repeat(populations, axis=0))
-    data = varied_growth_data(several, KnownGrowth(PRIORS))
-    plain, tuned = (load_model(f"{folder}varied_growth", data, engine) for folder in ("", "tuned/"))
-    gaps = []
+def test_varied_growth_has_the_density_that_it_had_with_its_priors_as_data(classes, rng, engine):
+    was, now = (make(classes, KnownGrowth(PRIORS)) for make in (varied_growth_data, varied_data))
+    del was["known_rate"]  # only today's program takes this
+    models, gaps = [load_model("varied_growth", data, engine) for data in (was, now)], []
+    assert models[0].source.sha256 != models[1].source.sha256
     for _ in range(8):
-        start = varied_growth_start(several, data)
+        start = varied_growth_start(classes, was)
         point = {n: v * rng.lognormal(0, 0.1, np.shape(v)) for n, v in start.items()}
-        twin = {n: v for n, v in point.items() if n not in ("rate_spread", "mortality", "rise")}
-        twin["sheared"] = sheared(point)
-        gaps.append(plain.log_density(point)[0] - tuned.log_density(twin)[0])
+        gaps.append(models[0].log_density(point)[0] - models[1].log_density(point)[0])
     assert np.ptp(gaps) < 1e-6
 
 
 def test_varied_growth_gives_the_shares_of_simulated_animals(classes, rng, sampler):
-    data = varied_growth_data(classes, KnownGrowth(PRIORS, rate_spread=(0.2, 0.01)))
-    data |= {"mortality_prior": [0.16, 0.01], "rise_prior": [0.4, 0.01]}
-    fit = sample_varied_growth(classes, data, replace(sampler, chains=1, warmup=30, draws=5))
+    data = varied_data(classes, KnownGrowth(PRIORS, rate_spread=(0.2, 0.01)))
+    firm = {"3 * known_rate), 0.6": "0.16), 0.01", "15 / typical_age), 0.6": "0.4), 0.01"}
+    with edited_programs({"varied_growth": firm}):
+        fit = sample_varied(classes, data, replace(sampler, chains=1, warmup=30, draws=5))
     names = ["mortality", "max_length", "growth_rate", "gain", "threshold"]
     life = LifeHistory(*(fit[n][-1].item() for n in (*names, "asymptote_spread", "rate_spread")))
     counts = np.histogram(simulate_lengths(life, 50_000, rng), data["edges"])[0]
     assert fit["fitted_share"][-1, 0] == pytest.approx(counts / counts.sum(), abs=0.005)
 
 
-def test_the_plain_programs_run_when_asked_for_and_agree(classes, sampler, monkeypatch):
-    def fits():
-        return (
-            fit_immigration_curve(classes, PRIORS, short, size_limit=1e5),
-            fit_length_survival(classes, PRIORS, short),
-        )
-
-    short = replace(sampler, chains=2, warmup=300, draws=400)
-    twins = fits()
-    monkeypatch.setenv("TURTLE_PLAIN_STAN", "1")
-    for plain, tuned in zip(fits(), twins, strict=True):
-        assert f"tuned/{plain.program}" == tuned.program
-        assert plain["survival"].shape == tuned["survival"].shape
-        assert plain["survival"].mean() == pytest.approx(tuned["survival"].mean(), abs=0.006)
+def test_the_figure_of_the_marks_draws_an_edited_curve(rng, sampler):
+    humeri = simulate_humeri(20, 0.04, 5.2, (0.14, 4), (200, 50), rng)
+    flat = {
+        "(max_radius - radius)": "(max_radius - 0 * radius)",
+        "- fitted_radius)": "- 0 * fitted_radius)",
+    }
+    with edited_programs({"humerus_growth": flat}):
+        fit = fit_humerus_growth(humeri, replace(sampler, chains=1, warmup=100, draws=20))
+    lines = plots.growth_marks(humeri, fit).axes[0].collections[0].get_segments()
+    assert {np.ptp(line[:, 1]) for line in lines} == {0}
 
 
 def test_released_program_names_take_their_released_data(classes, engine):

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import stanli
+from scipy import special
 
 from turtle_demography import AnalysisWarning, nesting
 from turtle_demography.inference import Sampler, program_source
+from turtle_demography.inference.programs import edited_programs
 from turtle_demography.nesting.reading import read_patrols
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
@@ -27,9 +29,20 @@ def fitted(beach, tmp_path, seed=1):
 
 
 def test_the_next_sighting_is_the_sum_over_every_run_of_unseen_seasons(rng):
-    chance, seen = rng.random((5, 5)), rng.random(5)
-    following = stan("next_nesting", chance=chance, later=np.triu(np.ones((5, 5)), 1))
-    found = stan("next_sighting", next=following, seen=seen)
+    by_wait, good_year, seen = rng.random(3), rng.normal(size=5), rng.random(5)
+    away = np.maximum(np.arange(5) - np.arange(5)[:, None], 1)
+    wait = np.minimum(away, 3)
+    chance = special.expit(special.logit(by_wait)[wait - 1] + good_year)
+    following = stan(
+        "next_nesting",
+        survival=0.9,
+        nesting_chance=by_wait,
+        good_year=good_year,
+        years_away=away.ravel("F"),
+        wait=wait.ravel("F"),
+        later=np.triu(np.ones((5, 5)), 1),
+    )
+    found = stan("nests_unseen_since", next=following, seen=seen) * seen
     for last in range(1, 5):
         total = 0
         for between in itertools.product([False, True], repeat=last - 1):
@@ -39,11 +52,11 @@ def test_the_next_sighting_is_the_sum_over_every_run_of_unseen_seasons(rng):
                 product *= chance[since, season] * detected if nests else 1 - chance[since, season]
                 since = season if nests else since
             total += product
-        assert found[0, last] == pytest.approx(total)
+        assert found[0, last] == pytest.approx(total * 0.9**last)
 
 
 def test_each_tag_is_lost_at_its_rate_however_often_they_go_together():
-    rates = {"tags": 2, "years": np.array([1.0, 3.0]), "hazard": -np.log(0.8), "together": 0.4}
+    rates = {"tags": 2, "years": np.array([1.0, 3.0]), "tag_loss": 0.2, "together": 0.4}
     chances = np.array([stan("tags_kept", kept=kept, **rates) for kept in range(3)])
     assert chances.sum(axis=0) == pytest.approx(1)
     assert [0, 0.5, 1] @ chances == pytest.approx([0.8, 0.8**3])
@@ -87,3 +100,14 @@ def test_the_check_of_gaps_fails_when_some_females_are_hard_to_see(tmp_path, rng
     found, _ = fitted(replace(nesting.Beach(1, 700), wariness=2.5), tmp_path)
     with pytest.warns(AnalysisWarning, match="misfits"):
         found.checks(rng)
+
+
+def test_the_numbers_and_checks_follow_an_edited_program(tmp_path, rng):
+    """If nobody survives three years, no return is expected later, whatever `survival` is."""
+    short_lives = "survival ^ linspaced_vector(T, 1, T)"
+    edits = {short_lives: f"({short_lives}) .* append_row([1, 1]', rep_vector(1e-9, T - 2))"}
+    with edited_programs({"functions/nesting": edits}):
+        found, _ = fitted(nesting.Beach(5, 30), tmp_path)
+    (waits,) = (each for each in found.checks(rng) if "Years until" in each.observed.index.name)
+    assert waits.observed[3] > 0
+    assert waits.predicted[:, 2].mean() < waits.observed[3] / 2

@@ -79,7 +79,7 @@ def recommend(analysis: Analysis, posterior: Fit | Callable[[], Fit]) -> Answer 
 def _has_own_prior(analysis: Analysis) -> bool:
     if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
         warn(
-            f"The prior that you edited has no effect. Only the best model is sampled, and its "
+            "The prior that you edited has no effect. Only the best model is sampled, and its "
             f"program is stan/{analysis.program}.stan."
         )
     return analysis.best.edits.prior

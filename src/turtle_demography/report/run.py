@@ -353,7 +353,9 @@ class NotebookRun:
         self._cells.note_programs()
         notebook, uses = self._notebook, [one.value for one in self._outputs("program")]
         programs = [entry for _, entry in uses]
-        study.note_edits(dict.fromkeys(program for program, _ in uses))
+        ran = dict.fromkeys(program for program, _ in uses)
+        study.note_edits(ran)
+        study.note_idle_edits(notebook, ran)
         engines = sorted({entry["engine"] for entry in programs if entry["task"] == "sampled"})
         self._last_record = more | {
             "notebook": self.name,

@@ -1,7 +1,8 @@
 """Find the notebook that is running, and the folder of Stan programs that belongs to it."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from codecs import BOM_UTF8
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,9 @@ import psutil
 
 from turtle_demography.catalogue.listing import Notebook, find_notebook
 from turtle_demography.errors import InputError, warn
-from turtle_demography.inference.programs import Program, programs_from, read_program
+from turtle_demography.inference.programs import Program, programs_from, read_program, study_folder
 from turtle_demography.released.handover import scaffold_of
+from turtle_demography.resources import STAN
 
 
 def running_notebook(name: str, kind: str = "paper") -> Notebook:
@@ -62,6 +64,22 @@ def note_edits(programs: Iterable[Program]) -> None:
                     "notebook runs the folder stan/ beside it, so run your own copy of the "
                     "notebook, by the name of its file."
                 )
+
+
+def note_idle_edits(notebook: Notebook, programs: Collection[Program]) -> None:
+    """An edit to a program that these data and parameters do not call for changes nothing."""
+    if not (folder := study_folder()):
+        return
+    ran = sorted(program.file for program in programs if "/" not in program.name)
+    for name in notebook.programs:
+        own, file = folder / f"{name}.stan", f"stan/{name}.stan"
+        if file not in ran and own.is_file() and _words(own) != _words(STAN / own.name):
+            used = f"It ran {', '.join(dict.fromkeys(ran))}." if ran else "It ran no Stan program."
+            warn(f"You have edited {file}, but this analysis does not use it. {used}")
+
+
+def _words(file: Path) -> list[bytes]:
+    return file.read_bytes().removeprefix(BOM_UTF8).split()
 
 
 def _named_notebooks(namespace: Mapping[str, Any]) -> Iterator[str]:
