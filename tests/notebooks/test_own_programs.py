@@ -83,7 +83,8 @@ def test_an_edit_takes_effect_in_a_live_kernel(method, tmp_path):
 def test_the_command_runs_the_folder_beside_the_notebook_from_anywhere(tmp_path):
     study = tmp_path / "study"
     succeeds("new", "population", study)
-    run = ("run", study / "population.ipynb", "--quick", "--out", tmp_path / "out")
+    run = ("run", study / "population.ipynb", "-f", study / "parameters.yaml", "--quick")
+    run += ("--out", tmp_path / "out")
     file = study / "stan" / "bycatch.stan"
 
     replace_in(file, "normal(log(0.05), 2.5)", "normal(log(0.001), 0.01)")
