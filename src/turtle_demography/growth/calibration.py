@@ -9,7 +9,7 @@ import pandas as pd
 
 from turtle_demography.growth import GrowthModel
 from turtle_demography.growth.posterior import draw_coefficients
-from turtle_demography.growth.remeasurements import remeasurement_data, sample_remeasurements
+from turtle_demography.growth.remeasurements import program_data, sample_remeasurements
 from turtle_demography.growth.simulation import remeasurement_priors
 from turtle_demography.inference import Fit, Sampler
 
@@ -69,7 +69,7 @@ def remeasured(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, An
         "years": years.ravel(),
         "length": lengths.ravel(),
     }
-    data = remeasurement_data(pd.DataFrame(columns), _WIDTH) | {"typical": typical}
+    data = program_data(pd.DataFrame(columns), _WIDTH) | {"typical": typical}
     return true, sample_remeasurements(data, sampler)
 
 

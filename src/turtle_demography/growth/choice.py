@@ -82,13 +82,10 @@ def fit_curves(
     known_start = None if isinstance(start, str) else start
     names = list(dict.fromkeys(re.findall(r"[^;,\s]+", models or ""))) or MODELS
     kinds = HABITATS[: points["habitat"].nunique() if "habitat" in points else 1]
-    wanted = [
-        GrowthModel(points, name, kind, error, known_start, reference, bounded, prior_width)
-        for name in names
-        for kind in kinds
-    ]
-    possible = [model for model in wanted if not too_sparse(model)] or wanted[:1]
     sampler = sampler or Sampler()
+    options = error, known_start, reference, bounded, prior_width, sampler.engine
+    wanted = [GrowthModel(points, name, kind, *options) for name in names for kind in kinds]
+    possible = [model for model in wanted if not too_sparse(model)] or wanted[:1]
     fits = fit_together(possible, seed=sampler.seed, engine=sampler.engine)
     for reason in dict.fromkeys(filter(None, map(too_sparse, wanted))):
         warn(f"A model was left out: {reason}.")

@@ -4,7 +4,6 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
@@ -12,7 +11,6 @@ from turtle_demography.errors import InputError
 from turtle_demography.growth.solver import solve
 
 DAYS_PER_YEAR = 365.25
-_MOST_SOLVED_AGES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,23 +59,6 @@ class Curve:
             found[:, age_order].reshape(*shape, age_order.size),
             reached[:, size_order].reshape(*shape, size_order.size),
         )
-
-
-def quick_lengths(curve: Curve, ages: Floats) -> Floats:
-    """`curve.lengths`, by the closed form of a plain curve, or by a spline through many ages."""
-    if not np.any(curve.speed):
-        start, goal, pace = (
-            np.expand_dims(each, -1)
-            for each in (curve.start, curve.asymptote, curve.rate * curve.quality)
-        )
-        left = np.exp(-pace * ages)
-        return np.asarray(
-            goal * (start / goal) ** left if curve.gompertz else goal + (start - goal) * left
-        )
-    if np.unique(ages).size <= _MOST_SOLVED_AGES:
-        return curve.lengths(ages)
-    grid = ages.max() * np.linspace(0, 1, _MOST_SOLVED_AGES) ** 2
-    return np.asarray(scipy.interpolate.CubicSpline(grid, curve.lengths(grid), axis=-1)(ages))
 
 
 def effective_age(ages: ArrayLike, changes: ArrayLike, qualities: ArrayLike) -> Floats:

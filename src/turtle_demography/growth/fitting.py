@@ -9,17 +9,20 @@ import pandas as pd
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
-from turtle_demography.growth.models import FINE_STEPS, GrowthModel
-from turtle_demography.growth.stan_inputs import TUNED
+from turtle_demography.growth.density import Density
+from turtle_demography.growth.models import COARSE_STEPS, GrowthModel
+from turtle_demography.growth.priors import usual_priors
+from turtle_demography.growth.stan_inputs import COARSE_TOLERANCE, TUNED, twin_data
 from turtle_demography.inference import (
     MaximumLikelihood,
     aic,
     aicc,
     akaike_weights,
+    ledger,
     load_model,
-    maximise_likelihood,
 )
 from turtle_demography.inference.likelihood import climb, jacobian
+from turtle_demography.inference.programs import is_edited
 
 NOT_IDENTIFIED = "not identified"
 # A coefficient this far out stands for a value at its bound.
@@ -28,7 +31,7 @@ FURTHEST_COEFFICIENT = 12.0
 _Z = 1.959964
 # A larger SE on the log scale puts the ends of an interval over fifty-fold apart.
 _LARGEST_USEFUL_SE = 1.0
-_LARGEST_GRID_ERROR = 5.0  # in -2 ln L
+_LARGEST_GRID_ERROR = 2.5  # in ln L
 _RATES = np.geomspace(0.2, 200, 31)  # over the largest age
 
 
@@ -50,13 +53,13 @@ class GrowthFit(Displayed):
 
     def estimates(self) -> pd.DataFrame:
         """Each parameter with its delta-method SE and 95% interval, or a `flag` and no number."""
-        model, centre = self.model, self.coefficients
+        model, centre, coordinates = self.model, self.coefficients, self.model.coordinates
         spread = self.maximum.standard_errors(np.eye(centre.size))
         known = spread < _LARGEST_USEFUL_SE
         margin = _Z * np.where(known, spread, 0)
 
         def values(coefficients: Floats) -> Floats:
-            return np.array(list(model.values(coefficients).values()))
+            return np.array(list(coordinates.values(coefficients).values()))
 
         ends = np.sort([values(centre - margin), values(centre + margin)], axis=0)
         columns = {
@@ -67,16 +70,26 @@ class GrowthFit(Displayed):
         }
         table = pd.DataFrame(columns, model.priors.index)
         table.loc[~known] = np.nan
-        if model.name == "von_bertalanffy" and known[:2].all():
+        if model.name == "von_bertalanffy" and known[:2].all() and self._has_usual_t0():
             value, se = self.maximum.delta_method(self._age_at_length_zero)
             table.loc["t0"] = np.concatenate([value, se, value - _Z * se, value + _Z * se])
         flag = np.where(table["estimate"].isna(), NOT_IDENTIFIED, "")
         return table.assign(flag=flag).rename_axis("quantity")
 
     def solver_error(self) -> float:
-        """How far Stan's fixed steps move -2 ln L from its value under an adaptive solver."""
-        exact = -2 * self.model.log_likelihoods(self.coefficients).sum()
-        return float(abs(exact - self.neg2_log_lik))
+        """How far the ODE's tolerance in sampling moves -2 ln L."""
+        coarse = self.model.predictions(
+            self.coefficients, self.model.observations, COARSE_TOLERANCE
+        )
+        return float(abs(-2 * coarse["log_lik"].sum() - self.neg2_log_lik))
+
+    def _has_usual_t0(self) -> bool:
+        """An edited curve may not have a length of zero where von Bertalanffy's has."""
+        if not is_edited(self.model.name):
+            return True
+        t0 = np.nan_to_num(self._age_at_length_zero(self.coefficients))
+        length = self.model.mean_lengths(self.coefficients, t0)[0]
+        return bool(abs(length) < 1e-6 * self.model.scales[1])
 
     def _age_at_length_zero(self, coefficients: Floats) -> Floats:
         curve = self.model.curve(coefficients)
@@ -140,17 +153,33 @@ def _maximise(
     inherited = [from_nested(model, fit.model, fit.coefficients) for fit in simpler]
     guesses = guesses + [inside for _, inside in inherited]
     edges = [edge for edge, _ in inherited]
-    fine = load_model(TUNED, model.stan_data(steps=FINE_STEPS), engine)
-    if not model.indeterminate:
-        return GrowthFit(model, maximise_likelihood(fine, guesses + edges, gently=True))
-    # Search on a coarse grid, and finish on a fine one. A maximum may be the grid's own artefact.
-    coarse = load_model(TUNED, model.stan_data(), engine)
-    modes = sorted((climb(coarse, point) for point in guesses), key=lambda mode: -mode[1])
-    for point in [point for point, _ in modes if _grows(model, point)][:3]:
-        fit = GrowthFit(model, maximise_likelihood(fine, [point, *edges], gently=True))
-        if _grows(model, fit.maximum.estimate) and fit.solver_error() < _LARGEST_GRID_ERROR:
-            return fit
-    return GrowthFit(model, maximise_likelihood(fine, edges, gently=True))
+    likelihood = Density(model, engine)
+    if not model.indeterminate or is_edited(model.name):
+        return GrowthFit(model, likelihood.maximum(guesses + edges))
+    for start, promised in _twins_maxima(model, guesses, engine)[:3]:
+        found = likelihood.maximum([start, *edges])
+        # The twin's maximum may be an artefact of its grid.
+        if _grows(model, found.estimate) and found.log_likelihood > promised - _LARGEST_GRID_ERROR:
+            return GrowthFit(model, found)
+    return GrowthFit(model, likelihood.maximum(guesses + edges))
+
+
+def _twins_maxima(
+    model: GrowthModel, guesses: list[Floats], engine: str
+) -> list[tuple[Floats, float]]:
+    """Where the quicker twin climbs to from the guesses, and how high, best first."""
+    twin = load_model(TUNED, twin_data(model, COARSE_STEPS), engine)
+    with ledger.purpose("searched for starting values"):
+        modes = [climb(twin, guess) for guess in guesses]
+    return sorted((mode for mode in modes if _grows(model, mode[0])), key=lambda mode: -mode[1])
+
+
+def posterior_mode(
+    model: GrowthModel, seed: int, engine: str, tolerance: float, *starts: Floats
+) -> MaximumLikelihood:
+    """The posterior's highest point and its curvature, sought from any `starts` among others."""
+    guesses = starting_points(model, np.random.default_rng(seed), 6)
+    return Density(model, engine, True, tolerance).maximum([*starts, *guesses])
 
 
 def _grows(model: GrowthModel, coefficients: Floats) -> bool:
@@ -190,15 +219,17 @@ def warn_if_unreliable(fit: GrowthFit) -> None:
         warn("The asymptote is far beyond the longest animal, so it is an extrapolation.")
     if model.indeterminate and (error := fit.solver_error()) > 1:
         warn(
-            f"The curve of {model.name} bends too sharply for its grid: AIC may be off by "
-            f"{error:.0f}."
+            f"The curve of {model.name} bends too sharply for the tolerance at which it is "
+            f"sampled, which moves -2 ln L by {error:.0f}. Its posterior is approximate."
         )
 
 
 def starting_points(model: GrowthModel, rng: np.random.Generator, count: int) -> list[Floats]:
     """The least-squares curve, the prior's centre, the young's own pace, and points near them."""
     age, length = model.scales
-    centre = model.priors["mean"].copy()
+    usual = usual_priors(model).table
+    # An edit may leave a prior so wide that its centre and its SD say nothing.
+    centre = model.priors["mean"].where(model.priors["sd"] < 10, usual["mean"]).fillna(0)
     guesses = [_least_squares(model), centre]
     if model.indeterminate:
         reference = model.points[model.groups[0] == 0]
@@ -208,7 +239,7 @@ def starting_points(model: GrowthModel, rng: np.random.Generator, count: int) ->
         quick = centre.copy()
         quick[["rate", "speed", "asymptote"]] = np.log([10 * pace, 0.7 * pace, 0.15])
         guesses.insert(0, quick)
-    spread = 0.5 * model.priors["sd"].to_numpy() / model.prior_width
+    spread = 0.5 * np.minimum(model.priors["sd"].to_numpy() / model.prior_width, 2)
     return [
         guesses[i % len(guesses)].to_numpy() + (i >= len(guesses)) * rng.normal(0, spread)
         for i in range(count)
@@ -222,7 +253,7 @@ def from_nested(model: GrowthModel, simpler: GrowthModel, found: Floats) -> tupl
     inside = edge.copy()
     for name in edge.index[edge.isna()]:
         if name.startswith("quality") and simpler.habitat != "none":
-            edge[name] = inside[name] = known.iloc[-1]
+            edge[name] = inside[name] = known.filter(like="quality[").iloc[-1]
         elif name.startswith("quality"):
             edge[name], inside[name] = (FURTHEST_COEFFICIENT, 1.0) if model.bounded else (0, -0.5)
         elif name in ("speed", "sd_slope"):

@@ -7,19 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import expit
 
 from turtle_demography.arrays import Floats, Integers
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, suggestion
-from turtle_demography.growth.curves import Curve, quick_lengths
-from turtle_demography.growth.stan_inputs import LEAST_SOFTNESS, tuned_data
+from turtle_demography.growth.coordinates import Coordinates
+from turtle_demography.growth.curves import Curve
+from turtle_demography.growth.priors import Priors, stated_priors
+from turtle_demography.growth.stan_inputs import FINE_TOLERANCE, in_order, program_data
+from turtle_demography.inference import load_model
+from turtle_demography.inference.programs import Program, read_program
 
 MODELS = ("gompertz", "indeterminate_gompertz", "von_bertalanffy", "indeterminate_von_bertalanffy")
 HABITATS = ("none", "one", "each")
 ERRORS = ("linear", "constant")
 MAX_HABITATS = 30
-COARSE_STEPS, FINE_STEPS = 32, 96
+COARSE_STEPS = 32  # of the twin's grid
+PREDICTIONS = ("fitted_length", "fitted_sd", "log_lik")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +33,8 @@ class GrowthModel(Displayed):
     `habitat` gives the habitats other than `reference` no quality of their own, `one` for all, or
     one `each`; with `bounded` it must be under one. `start` is the length at age zero, or None to
     estimate it. Coefficients are logs of values scaled by the largest age and length.
-    `prior_width` multiplies the SD of each one's prior.
+    `prior_width` multiplies the SD of each one's prior. Priors and predictions come from the Stan
+    program of the model's `name`, as it is when they are asked for, on the `engine`.
     """
 
     points: pd.DataFrame
@@ -40,6 +45,7 @@ class GrowthModel(Displayed):
     reference: str | None = None
     bounded: bool = False
     prior_width: float = 1.0
+    engine: str = "auto"
 
     def __post_init__(self) -> None:
         for what, value, known in (
@@ -91,32 +97,34 @@ class GrowthModel(Displayed):
         return pd.Index(names).get_indexer(labels), names
 
     @cached_property
+    def observations(self) -> pd.DataFrame:
+        """Each point's `group`, `age`, `length` and own `sd`."""
+        numbers = self.points.reindex(columns=["age", "length", "sd"]).astype(float)
+        return numbers.fillna({"sd": 0.0}).assign(group=self.groups[0]).reset_index(drop=True)
+
+    @property
     def priors(self) -> pd.DataFrame:
-        """The `mean` and `sd` of each coefficient's normal prior, in Stan's order."""
-        rows = {
-            "rate": (np.log(3), 1.5),
-            "asymptote": (0.0, 0.7),
-            "sd_intercept": (np.log(0.01), 1.5),
-        }
-        if self.indeterminate:
-            rows |= {
-                "rate": (np.log(20), 1.5),
-                "asymptote": (np.log(0.3), 1.0),
-                "speed": (np.log(2), 1.5),
-                "transition": (np.log(0.7), 0.3),
-                "softness": (np.log(0.1), 0.5),
-            }
-        if self.error == "linear":
-            rows["sd_slope"] = (np.log(0.05), 1.0)
-        else:
-            rows["sd_intercept"] = (np.log(0.05), 1.0)
-        if self.start is None:
-            rows["start"] = (np.log(0.1), 1.0) if self.gompertz else (0.0, 0.5)
-        rows |= {
-            f"quality[{name}]": (0.0, 1.6 if self.bounded else 1.0) for name in self.groups[1][1:]
-        }
-        priors = pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "sd"])
-        return priors.assign(sd=priors["sd"] * self.prior_width)
+        """The `mean` and `sd` of each coefficient's prior, in Stan's order."""
+        return self._stated_priors.table
+
+    @property
+    def has_own_priors(self) -> bool:
+        """Whether the study has changed a prior or a bound in the program, or added a parameter."""
+        return self._stated_priors.are_own
+
+    @property
+    def coordinates(self) -> Coordinates:
+        return self._stated_priors.coordinates
+
+    @property
+    def _stated_priors(self) -> Priors:
+        if (program := read_program(self.name)) not in self._priors_by_program:
+            self._priors_by_program[program] = stated_priors(self, program)
+        return self._priors_by_program[program]
+
+    @cached_property
+    def _priors_by_program(self) -> dict[Program, Priors]:
+        return {}
 
     def unit_of(self, name: str) -> float:
         """What a parameter is divided by, to scale it."""
@@ -126,18 +134,10 @@ class GrowthModel(Displayed):
 
     def values(self, coefficients: Floats) -> dict[str, Floats]:
         """Parameters in the data's own units, from coefficients along the last axis."""
-        found = {}
-        for name, raw in zip(self.priors.index, np.moveaxis(coefficients, -1, 0), strict=True):
-            if name.startswith("quality"):
-                found[name] = expit(raw) if self.bounded else np.exp(raw)
-            elif name == "start" and not self.gompertz:
-                found[name] = raw * self.unit_of(name)
-            else:
-                least = LEAST_SOFTNESS if name == "softness" else 0
-                found[name] = (least + np.exp(raw)) * self.unit_of(name)
-        return found
+        return self.coordinates.values(coefficients)
 
     def curve(self, coefficients: Floats, habitat: int = 0) -> Curve:
+        """The published curve with these parameters. It does not follow an edited program."""
         values: dict[str, Any] = {"start": self.start, **self.values(coefficients)}
         shape = {name: values[name] for name in Curve.__annotations__ if name in values}
         quality = values.get(f"quality[{self.groups[1][habitat]}]", 1.0)
@@ -147,24 +147,33 @@ class GrowthModel(Displayed):
         self, coefficients: Floats, ages: ArrayLike, habitats: ArrayLike = 0
     ) -> Floats:
         """The curve at each age, in the habitat of that index, along a new last axis."""
-        at, where = np.broadcast_arrays(np.asarray(ages, dtype=float), habitats)
-        lengths = np.empty((*coefficients.shape[:-1], at.size))
-        for habitat in np.unique(where):
-            here = where == habitat
-            lengths[..., here] = quick_lengths(self.curve(coefficients, habitat), at[here])
-        return lengths
+        return self.predictions(coefficients, unmeasured(ages, habitats))["fitted_length"]
 
     def predicted(self, coefficients: Floats, rows: Any = slice(None)) -> tuple[Floats, Floats]:
         """The mean and SD (Eq. 5) of the points' lengths."""
-        points, values = self.points.iloc[rows], self.values(coefficients)
-        mean = self.mean_lengths(coefficients, points["age"], self.groups[0][rows])
-        a, b = (np.expand_dims(values.get(n, 0.0), -1) for n in ("sd_slope", "sd_intercept"))
-        return mean, np.hypot(a * np.abs(mean) + b, np.nan_to_num(points.get("sd", 0.0)))
+        found = self.predictions(coefficients, self.observations.iloc[rows])
+        return found["fitted_length"], found["fitted_sd"]
 
     def log_likelihoods(self, coefficients: Floats) -> Floats:
-        mean, sd = self.predicted(coefficients)
-        residual = (self.points["length"].to_numpy() - mean) / sd
-        return np.asarray(-0.5 * (residual**2 + np.log(2 * np.pi)) - np.log(sd))
+        return self.predictions(coefficients, self.observations)["log_lik"]
+
+    def predictions(
+        self, coefficients: Floats, wanted: pd.DataFrame, tolerance: float = FINE_TOLERANCE
+    ) -> dict[str, Floats]:
+        """The program's `PREDICTIONS` for points like `observations`, along a new last axis."""
+        data = program_data(
+            self, use_priors=False, use_lengths=False, wanted=wanted, tolerance=tolerance
+        )
+        rows = coefficients.reshape(-1, coefficients.shape[-1])
+        points = list(map(self.coordinates.point, rows))
+        found = load_model(self.name, data, self.engine).values_at(points)
+        if lost := [name for name in PREDICTIONS if name not in found]:
+            raise InputError(
+                f"stan/{self.name}.stan has no variable '{lost[0]}'. If an edit removed or renamed "
+                "it, declare it again in `generated quantities`."
+            )
+        back, shape = np.argsort(in_order(wanted)), (*coefficients.shape[:-1], len(wanted))
+        return {name: found[name][:, back].reshape(shape) for name in PREDICTIONS}
 
     def nested(self) -> list["GrowthModel"]:
         """The models that are this one with one thing less."""
@@ -178,7 +187,9 @@ class GrowthModel(Displayed):
         return simpler
 
     def stan_data(self, use_priors: bool = False, steps: int = COARSE_STEPS) -> dict[str, Any]:
-        """For the tuned program."""
+        """For the programs `growth` and `tuned/growth` of earlier releases."""
+        from turtle_demography.released.growth import tuned_data
+
         return tuned_data(self, use_priors, steps)
 
     @property
@@ -201,3 +212,9 @@ class GrowthModel(Displayed):
             f"The {self.title}, for {len(self.points):,} lengths at age. Its error is "
             f"{self.error}, and the length at age zero is {start}."
         )
+
+
+def unmeasured(ages: ArrayLike, habitats: ArrayLike = 0) -> pd.DataFrame:
+    """Points at which only the curve is wanted, in the shape of a model's `observations`."""
+    at, where = np.broadcast_arrays(np.asarray(ages, dtype=float), habitats)
+    return pd.DataFrame({"age": at.ravel(), "length": 0.0, "sd": 0.0, "group": where.ravel()})

@@ -13,16 +13,26 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import warn
 from turtle_demography.growth.choice import GrowthFits, shared_or_separate_curves
-from turtle_demography.growth.fitting import GrowthFit
+from turtle_demography.growth.fitting import GrowthFit, posterior_mode
 from turtle_demography.growth.intervals import Quantity, animal_numbers, intervals, widened
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.growth.remeasurements import RemeasuredGrowth, shared_or_separate_fabens
+from turtle_demography.growth.stan_inputs import FINE_TOLERANCE
 from turtle_demography.inference import Answer, Sampler, akaike_weights
 
 _NEGLIGIBLE_WEIGHT = 0.01
 # An asymptote is the answer only if the oldest animals have come this near it.
 _NEAR_ENOUGH = 0.8
 _FALSE_ALARM = 0.01
+_WITHOUT_PRIORS = (
+    "The interval allows for that choice, for uneven scatter, and for animals that were measured "
+    "more than once."
+)
+_WITH_OWN_PRIORS = (
+    "You have changed its program's priors, so this is the mode of its posterior. The interval "
+    "allows for uneven scatter and for animals that were measured more than once, but not for the "
+    "choice of curve."
+)
 _ASSUMES = (
     "Lengths scatter about one smooth curve, the same for every cohort.",
     "Points of different animals are independent.",
@@ -35,7 +45,10 @@ _CAUTION = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RecommendedCurve(Displayed):
-    """The chosen curve, with intervals that allow for its rivals. `units` are of age and length."""
+    """The chosen curve, with intervals that allow for its rivals. `units` are of age and length.
+
+    It uses no prior, unless the study has changed the priors in that curve's program.
+    """
 
     curves: GrowthFits
     units: tuple[str, str] = ("years", "")
@@ -43,6 +56,15 @@ class RecommendedCurve(Displayed):
     @property
     def model(self) -> GrowthModel:
         return self.curves.chosen.model
+
+    @cached_property
+    def fit(self) -> GrowthFit:
+        """The maximum of the likelihood, or under the study's own priors, of the posterior."""
+        chosen, model = self.curves.chosen, self.model
+        if not model.has_own_priors:
+            return chosen
+        mode = posterior_mode(model, 1, model.engine, FINE_TOLERANCE, chosen.coefficients)
+        return GrowthFit(model, mode)
 
     @cached_property
     def ages(self) -> Floats:
@@ -83,8 +105,7 @@ class RecommendedCurve(Displayed):
             quantity, label = "asymptote", f"The asymptotic length{unit} of the {name} curve"
         why = (
             f"The {name} curve was chosen by AICc, with a margin in favour of the usual, plain "
-            f"ones. {obstacle}The interval allows for that choice, for uneven scatter, and for "
-            "animals that were measured more than once."
+            f"ones. {obstacle}{_WITH_OWN_PRIORS if self.model.has_own_priors else _WITHOUT_PRIORS}"
         )
         row = self.estimates.loc[[quantity], ["estimate", "se", "lower", "upper"]].to_numpy()[0]
         estimate, se, lower, upper = map(float, row)
@@ -93,7 +114,7 @@ class RecommendedCurve(Displayed):
     def warn_of_misfit(self) -> None:
         """Name points that lie far from the curve, and say if residuals run in streaks."""
         points = self.model.points
-        mean, sd = self.model.predicted(self.curves.chosen.coefficients)
+        mean, sd = self.model.predicted(self.fit.coefficients)
         residuals = (points["length"] - mean) / sd
         limit = -special.ndtri(_FALSE_ALARM / 10 / len(points))
         if (far := residuals.abs() > limit).any():
@@ -116,7 +137,7 @@ class RecommendedCurve(Displayed):
         if self.model.indeterminate:
             return "It has no final size, so the answer is a length at an age. "
         asymptote = self.estimates[["estimate", "lower", "upper"]].loc["asymptote"].to_numpy()
-        reached = self.model.predicted(self.curves.chosen.coefficients)[0].max()
+        reached = self.model.predicted(self.fit.coefficients)[0].max()
         if reached > _NEAR_ENOUGH * asymptote[0] and asymptote[2] < 1.5 * asymptote[1]:
             return ""
         return "These ages do not settle its asymptote, so the answer is a length at an age. "
@@ -124,6 +145,8 @@ class RecommendedCurve(Displayed):
     @cached_property
     def _weighted(self) -> tuple[list[GrowthFit], Floats]:
         """The chosen fit and then its serious rivals, each widened, and their AICc weights."""
+        if self.fit is not self.curves.chosen:  # its rivals know nothing of those priors
+            return [widened(self.fit)], np.ones(1)
         weights = akaike_weights(self.curves.selection["aicc"].sort_index())
         chosen = self.curves.fits.index(self.curves.chosen)
         order = list(dict.fromkeys([chosen, *np.flatnonzero(weights > _NEGLIGIBLE_WEIGHT)]))

@@ -1,7 +1,8 @@
 """Growth from every remeasurement, with animals that differ in their curves."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -9,21 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.choice import ranked_by_aicc
 from turtle_demography.growth.fitting import NOT_IDENTIFIED
 from turtle_demography.growth.increments import FEWEST_PAIRS, fabens
-from turtle_demography.inference import (
-    Answer,
-    Fit,
-    Sampler,
-    load_model,
-    maximise_likelihood,
-    plain_is_chosen,
-)
+from turtle_demography.inference import Answer, Fit, Sampler, StanError, ledger, load_model
 
-TUNED = "tuned/remeasurements"
+PROGRAM = "remeasurements"
 _SPREADS = ("first_length_sd", "asymptote_sd", "rate_cv", "measuring_sd")
 PARAMETERS = ("annual_growth", "rate", "mean_first_length", *_SPREADS, "head_start")
 
@@ -44,7 +39,7 @@ def fit_remeasurements(
     histories: pd.DataFrame, sampler: Sampler, prior_width: float = 1.0, unit: str = ""
 ) -> "RemeasuredGrowth":
     """`histories` is as `length_histories` gives it."""
-    posterior = sample_remeasurements(remeasurement_data(histories, prior_width), sampler)
+    posterior = sample_remeasurements(program_data(histories, prior_width), sampler)
     return RemeasuredGrowth(histories, posterior, prior_width, unit)
 
 
@@ -62,6 +57,7 @@ class RemeasuredGrowth(Displayed):
         lower, below, median, above, upper = draws.quantile([0.025, 0.16, 0.5, 0.84, 0.975]).values
         columns = {"estimate": median, "se": (above - below) / 2, "lower": lower, "upper": upper}
         table = pd.DataFrame(columns, pd.Index(_REPORTED, name="quantity")).assign(flag="")
+        table = self.posterior.flagged(table)
         if not 0 < upper[0] < 2 * lower[0]:
             table.loc["asymptote"] = pd.Series({"flag": NOT_IDENTIFIED})
         return table
@@ -73,7 +69,7 @@ class RemeasuredGrowth(Displayed):
         )
         unit = f" ({self.unit})" if self.unit else ""
         quantity, label = "asymptote", f"The mean asymptotic length{unit}"
-        if self.estimates["flag"]["asymptote"]:
+        if self.estimates["flag"]["asymptote"] == NOT_IDENTIFIED:
             length = self.residuals["first_length"].mean()
             quantity, label = "annual_growth", f"Growth{unit} a year at a length of {length:.3g}"
             why += " These sizes do not settle the asymptote, so the answer is a rate of growth."
@@ -82,30 +78,30 @@ class RemeasuredGrowth(Displayed):
         draws, caution = ("remeasurements", quantity), _CAUTION
         if len(self.histories) < 2.2 * len(self.residuals):
             caution += _ONLY_PAIRS
-        return Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, caution, draws)
+        answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, caution, draws)
+        return answer.flagged(self.posterior.flag)
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
         """Each animal's first and last lengths, and the last one's residual given the first."""
-        ends = _ends(self.histories)
-        p = {name: np.median(self.posterior[name]) for name in self.posterior.draws}
-        left, ahead = np.exp(-p["rate"] * ends.years), ends.first_length - p["mean_first_length"]
-        gap, share = p["asymptote"] - p["mean_first_length"], p["head_start"]
-        # How the first and last lengths move with each of the animal's own values, as in Stan.
-        lead = p["rate_cv"] * gap * share * (1 + share)
-        first = np.array([p["first_length_sd"], share * p["asymptote_sd"], lead])
-        to_grow = gap - (1 - first[1] * p["asymptote_sd"] / (first @ first)) * ahead
-        gained = [
-            0 * left,
-            p["asymptote_sd"] * (1 - left),
-            p["rate_cv"] * p["rate"] * to_grow * ends.years * left,
-        ]
-        last = np.outer(first, left) + gained
-        error = p["measuring_sd"] ** 2
-        slope = first @ last / (first @ first + error)
-        variance = (last**2).sum(axis=0) + error - slope * (first @ last)
-        mean = p["asymptote"] - gap * left + slope * ahead
-        return ends.assign(residual=(ends.last_length - mean) / np.sqrt(variance))
+        data = program_data(self.histories, self.prior_width)
+        rows = np.append(np.unique(data["first_row"]), data["last"])
+        wanted = data | {"R": rows.size, "wanted_row": rows}
+        medians = {name: np.median(self.posterior[name], axis=0) for name in self.posterior.draws}
+        found = load_model(PROGRAM, wanted, self.posterior.engine).values_at([medians])
+        first, last = np.split(found["fitted_effects"][0], 2)
+        ahead, behind = np.split(data["observed"][rows - 1] - found["fitted_length"][0], 2)
+        error, shared = medians["measuring_sd"] ** 2, (first * last).sum(axis=1)
+        slope = shared / ((first**2).sum(axis=1) + error)
+        variance = (last**2).sum(axis=1) + error - slope * shared
+        return _ends(self.histories).assign(residual=(behind - slope * ahead) / np.sqrt(variance))
+
+    def prior_growth(self, seed: int) -> Floats:
+        """Draws from the priors of the yearly growth at each of `shown_lengths`."""
+        data = program_data(self.histories, self.prior_width) | {"prior_only": 1}
+        sampler = Sampler(self.posterior.engine, seed, chains=1, warmup=300, draws=2000)
+        with ledger.purpose("sampled for its priors"):
+            return load_model(PROGRAM, data, sampler.engine).sample(sampler)["fitted_growth"]
 
     def prior_sensitivity(self, sampler: Sampler) -> pd.DataFrame:
         """The estimates, and those under priors twice as wide. `shift` is in standard errors."""
@@ -158,13 +154,23 @@ def shared_or_separate_fabens(levels: Mapping[str, pd.DataFrame]) -> pd.DataFram
 
 
 def _ends(histories: pd.DataFrame) -> pd.DataFrame:
-    return histories.groupby("animal").agg(
+    return histories.groupby("animal", sort=False).agg(
         first_length=("length", "first"), last_length=("length", "last"), years=("years", "last")
     )
 
 
-def remeasurement_data(histories: pd.DataFrame, prior_width: float = 1.0) -> dict[str, Any]:
-    """For either program."""
+def long_enough(ends: pd.DataFrame) -> pd.DataFrame:
+    """The animals whose growth is shown. Over a short time, measuring error swamps it."""
+    return ends[ends["years"] >= min(0.5, ends["years"].median())]
+
+
+def shown_lengths(histories: pd.DataFrame) -> Floats:
+    """The lengths of the program's `fitted_growth`, which span the animals' at mid-interval."""
+    middle = long_enough(_ends(histories))[["first_length", "last_length"]].mean(axis=1)
+    return np.linspace(middle.min(), middle.max(), 30)
+
+
+def program_data(histories: pd.DataFrame, prior_width: float = 1.0) -> dict[str, Any]:
     sizes = histories.groupby("animal", sort=False).size().to_numpy()
     if sizes.size < FEWEST_PAIRS:
         raise InputError(
@@ -172,40 +178,39 @@ def remeasurement_data(histories: pd.DataFrame, prior_width: float = 1.0) -> dic
         )
     if not prior_width > 0:
         raise InputError(f"prior_width is {prior_width:g}. Give a positive number.")
-    first = sizes.cumsum() - sizes + 1
+    first, lengths = sizes.cumsum() - sizes + 1, shown_lengths(histories)
     return {
         "animals": sizes.size,
         "N": len(histories),
-        "first": first,
         "first_row": np.repeat(first, sizes),
         "last": sizes.cumsum(),
         "years": histories["years"].to_numpy(float),
         "observed": histories["length"].to_numpy(float),
         "typical": float(histories["length"].iloc[first - 1].mean()),
         "width": float(prior_width),
-        "shift": np.zeros(len(PARAMETERS)),
-        "basis": np.eye(len(PARAMETERS)),
+        "prior_only": 0,
+        "W": lengths.size,
+        "wanted_length": lengths,
+        "R": 0,
+        "wanted_row": [],
     }
 
 
 def sample_remeasurements(data: dict[str, Any], sampler: Sampler) -> Fit:
-    """Find the posterior's mode, and sample in coordinates that make it round there."""
-    first, last = data["first"] - 1, data["last"] - 1
+    """The posterior, from chains that start at its mode."""
+    first, last = np.unique(data["first_row"]) - 1, data["last"] - 1
     lengths, typical = data["observed"], data["typical"]
     growth = (lengths[last] - lengths[first]).sum() / data["years"][last].sum()
-    spreads = np.log([lengths[first].std() + 0.01 * typical, 0.05 * typical, 0.15, 0.02 * typical])
-    starts = [np.array([10 * growth / typical, np.log(k), 0, *spreads, 0]) for k in (0.03, 0.2, 1)]
-    tuned = load_model(TUNED, data, sampler.engine)
-    mode = maximise_likelihood(tuned, starts)
-    if plain_is_chosen():
-        at_mode = tuned.maximise({"theta": mode.estimate}).values
-        return load_model("remeasurements", data, sampler.engine).sample(
-            sampler,
-            inits={name: at_mode[name] for name in PARAMETERS},
-            adapt_delta=0.9,
-            metric="dense_e",
-        )
-    basis = np.linalg.cholesky(mode.covariance + 1e-12 * np.eye(len(PARAMETERS)))
-    rounded = load_model(TUNED, data | {"shift": mode.estimate, "basis": basis}, sampler.engine)
-    fit = rounded.sample(sampler, inits={"theta": np.zeros(len(PARAMETERS))}, adapt_delta=0.9)
-    return replace(fit, draws={name: fit.draws[name] for name in (*PARAMETERS, "asymptote")})
+    spreads = lengths[first].std() + 0.01 * typical, 0.05 * typical, 0.15, 0.02 * typical
+    starts = [
+        dict(zip(PARAMETERS, (growth, rate, typical, *spreads, 0.5), strict=True))
+        for rate in (0.2, 0.03, 1)
+    ]
+    model, modes = load_model(PROGRAM, data, sampler.engine), []
+    for start in starts:
+        # An edit may rule a start out, or add a parameter. A mistake in it has stopped the loading.
+        with suppress(StanError), ledger.purpose("searched for starting values"):
+            modes.append(model.maximise(start))
+    best = max(modes, key=lambda mode: mode.log_density).values if modes else starts[0]
+    inits = {name: best[name] for name in PARAMETERS if name in best}
+    return model.sample(sampler, inits=inits, adapt_delta=0.9, max_depth=7, metric="dense_e")

@@ -1,4 +1,4 @@
-"""A growth model's data and starting values, as its plain program and the tuned twin take them."""
+"""The data of the programs for length at age."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -6,90 +6,86 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats, Integers
+from turtle_demography.growth.coordinates import LEAST_SOFTNESS
 
 if TYPE_CHECKING:
     from turtle_demography.growth.models import GrowthModel
 
 TUNED = "tuned/growth"
-# -S is kept above this share of the largest length, since a grid cannot follow a sharper bend.
-LEAST_SOFTNESS = 0.005
+# Of the ODE solver. A maximum's curvature needs more digits than a posterior does.
+FINE_TOLERANCE, COARSE_TOLERANCE = 1e-8, 1e-5
 
 
-def plain_data(model: "GrowthModel") -> dict[str, Any]:
-    """For the program that has the model's name."""
-    group, names = model.groups
-    points = model.points.assign(group=group + 1).sort_values(["group", "age"])
-    if model.indeterminate:  # an ODE's times must come after its start
-        points["age"] = points["age"].clip(lower=1e-9 * model.scales[0])
-    last = points.groupby("group").size().cumsum().to_numpy()
+def program_data(
+    model: "GrowthModel",
+    *,
+    use_priors: bool = True,
+    use_lengths: bool = True,
+    wanted: pd.DataFrame | None = None,
+    tolerance: float = COARSE_TOLERANCE,
+) -> dict[str, Any]:
+    """For the program that has the model's name.
+
+    `wanted` is like `model.observations`, and goes to the program in order of group and age.
+    """
+    none = model.observations.iloc[:0]
+    fitted = _after_the_start(model, model.observations if use_lengths else none)
+    wanted = _after_the_start(model, none if wanted is None else wanted.iloc[in_order(wanted)])
+    distinct, at = np.unique(fitted[["group", "age"]].to_numpy(float), axis=0, return_inverse=True)
+    group, habitats = distinct[:, 0].astype(int), len(model.groups[1])
     return {
-        "N": len(points),
-        "age": points["age"].to_numpy(float),
-        "observed": points["length"].to_numpy(float),
-        "own_sd": np.nan_to_num(points.get("sd", np.zeros(len(points)))),
-        "H": len(names),
-        "habitat": points["group"].to_numpy(),
-        "first_point": np.append(1, last[:-1] + 1),
-        "last_point": last,
+        "H": habitats,
+        "T": len(distinct),
+        "age": distinct[:, 1],
+        "habitat": group + 1,
+        "ages_in": np.bincount(group, minlength=habitats),
+        "N": len(fitted),
+        "observed": fitted["length"].to_numpy(),
+        "at": at.ravel() + 1,
+        "own_sd": fitted["sd"].to_numpy(),
         "bounded": int(model.bounded),
         "linear_error": int(model.error == "linear"),
         "estimates_start": int(model.start is None),
         "known_start": float(model.start or 0),
+        "use_priors": int(use_priors),
         "oldest": model.scales[0],
         "longest": model.scales[1],
         "width": model.prior_width,
+        "tolerance": tolerance,
+        "W": len(wanted),
+        "wanted_age": wanted["age"].to_numpy(),
+        "wanted_habitat": wanted["group"].to_numpy() + 1,
+        "wanted_in": np.bincount(wanted["group"], minlength=habitats),
+        "wanted_observed": wanted["length"].to_numpy(),
+        "wanted_own_sd": wanted["sd"].to_numpy(),
     }
 
 
-def plain_point(model: "GrowthModel", coefficients: Floats) -> dict[str, Any]:
-    """The plain program's parameters at some coefficients."""
-    values = model.values(coefficients)
-    is_quality = model.priors.index.str.startswith("quality")
-    optional = {name: [values[name]] if name in values else [] for name in ("sd_slope", "start")}
-    shape = {name: values[name] for name in model.priors.index[~is_quality]}
-    return shape | optional | {"habitat_effect": coefficients[is_quality]}
+def in_order(points: pd.DataFrame) -> Integers:
+    return np.lexsort((points["age"], points["group"]))
 
 
-def coefficients_of(model: "GrowthModel", values: dict[str, Floats]) -> Floats:
-    """The inverse of `GrowthModel.values`, for parameters other than qualities."""
-    columns = []
-    for name, value in values.items():
-        scaled = value / model.unit_of(name)
-        if name == "start" and not model.gompertz:
-            columns.append(scaled)
-        else:
-            columns.append(np.log(scaled - LEAST_SOFTNESS * (name == "softness")))
-    return np.stack(columns, axis=-1)
+def _after_the_start(model: "GrowthModel", points: pd.DataFrame) -> pd.DataFrame:
+    """An ODE's times must come after its start."""
+    if not model.indeterminate:
+        return points
+    return points.assign(age=points["age"].clip(lower=1e-9 * model.scales[0]))
 
 
-def tuned_data(model: "GrowthModel", use_priors: bool, steps: int) -> dict[str, Any]:
-    age, length = model.scales
-    group, names = model.groups
-    ages, size = model.points["age"].to_numpy() / age, len(model.priors)
+def twin_data(model: "GrowthModel", steps: int) -> dict[str, Any]:
+    (age, length), (group, names), points = model.scales, model.groups, model.observations
     return {
-        "N": ages.size,
-        "age": ages,
-        "observed": model.points["length"].to_numpy() / length,
-        "own_sd": np.nan_to_num(model.points.get("sd", np.zeros(ages.size))) / length,
+        "N": len(points),
+        "observed": points["length"].to_numpy() / length,
+        "own_sd": points["sd"].to_numpy() / length,
         "G": len(names),
-        "habitat": group + 1,
         "bounded": int(model.bounded),
         "gompertz": int(model.gompertz),
-        "indeterminate": int(model.indeterminate),
         "linear_error": int(model.error == "linear"),
         "estimates_start": int(model.start is None),
         "least_softness": LEAST_SOFTNESS,
         "start_length": (model.start or 0) / length,
-        **_grids(ages, group, steps * (1 + (len(names) == 1))),
-        "P": size,
-        "shift": np.zeros(size),
-        "basis": np.eye(size),
-        "lean": np.zeros(size),
-        "bend": np.zeros((size, 2 * size)),
-        "prior_mean": model.priors["mean"].to_numpy(),
-        "prior_sd": model.priors["sd"].to_numpy(),
-        "use_priors": int(use_priors),
-        "prior_only": 0,
+        **_grids(points["age"].to_numpy() / age, group, steps * (1 + (len(names) == 1))),
     }
 
 

@@ -120,7 +120,16 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     "catch_curve.age_model": {"released.ages": ["age_model_data", "sample_age_model"]},
     "files": {},
     "files.text": {"readers.text": ["decode", "read_text"], "readers.source": ["read_bytes"]},
-    "growth.posterior": {"released.names": ["sample_coefficients"]},
+    "growth.curves": {"released.growth": ["quick_lengths"]},
+    "growth.models": {"released.growth": ["FINE_STEPS"]},
+    "growth.posterior": {
+        "released.growth": ["straightened"],
+        "released.names": ["sample_coefficients"],
+    },
+    "growth.remeasurements": {"released.growth": ["TUNED", "remeasurement_data"]},
+    "growth.stan_inputs": {
+        "released.growth": ["coefficients_of", "plain_data", "plain_point", "tuned_data"]
+    },
     "inference": {"released.programs": ["plain_is_chosen"]},
     "inference.programs": {"released.programs": ["choose_plain", "plain_is_chosen"]},
     "length_survival.immigration_curve": {

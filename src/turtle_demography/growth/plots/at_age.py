@@ -14,6 +14,7 @@ from turtle_demography.growth import (
     prior_curves,
     standardised_residuals,
 )
+from turtle_demography.growth.models import unmeasured
 from turtle_demography.growth.posterior import checked_rows
 from turtle_demography.inference import Fit
 
@@ -45,7 +46,6 @@ def fitted_curves(points: pd.DataFrame, fit: GrowthFit | None, labels: Labels = 
         return _points(points, labels)
     model, (group, names) = fit.model, fit.model.groups
     values = model.values(fit.coefficients)
-    error = float(values.get("sd_slope", 0)), float(values["sd_intercept"])
     columns = min(len(names), 3)
     rows = -(-len(names) // columns)
     figure, panels = style.panels(rows, columns, height=0.6 + 2.9 * rows)
@@ -54,8 +54,8 @@ def fitted_curves(points: pd.DataFrame, fit: GrowthFit | None, labels: Labels = 
     for index, (axes, name) in enumerate(zip(panels, names, strict=False)):
         own = points[group == index]
         ages = np.linspace(0, 1.03 * own["age"].max(), 80)
-        mean = model.mean_lengths(fit.coefficients, ages, index)
-        range_of_animals(axes, ages, mean, *error, style.colour(index))
+        curve = model.predictions(fit.coefficients, unmeasured(ages, index))
+        _curve_in_band(axes, ages, curve["fitted_length"], curve["fitted_sd"], style.colour(index))
         axes.plot(own["age"], own["length"], "o", ms=2.5, color=style.INK, label="Measured")
         if index:
             reference = model.mean_lengths(fit.coefficients, ages)
@@ -131,7 +131,11 @@ def qualities(model: GrowthModel, fit: Fit) -> Figure | None:
 def range_of_animals(
     axes: Axes, ages: Floats, mean: Floats, a: float, b: float, colour: str
 ) -> None:
-    spread = 1.96 * (a * np.abs(mean) + b)
+    _curve_in_band(axes, ages, mean, a * np.abs(mean) + b, colour)
+
+
+def _curve_in_band(axes: Axes, ages: Floats, mean: Floats, sd: Floats, colour: str) -> None:
+    spread = 1.96 * sd
     shade = {"color": colour, "alpha": 0.2, "lw": 0, "label": "95% of animals"}
     axes.fill_between(ages, mean - spread, mean + spread, **shade)  # type: ignore[arg-type]
     axes.plot(ages, mean, color=colour, label="Fitted curve")

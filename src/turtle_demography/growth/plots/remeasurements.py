@@ -11,7 +11,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.drawing import style
 from turtle_demography.drawing.marks import band
 from turtle_demography.growth import LeastSquares, RemeasuredGrowth, annual_growth
-from turtle_demography.growth.simulation import remeasurement_priors
+from turtle_demography.growth.remeasurements import long_enough, shown_lengths
 
 __all__ = [
     "annual_growth_curves",
@@ -77,8 +77,7 @@ def trajectories(histories: pd.DataFrame, unit: str = "cm") -> Figure:
 def growth_by_length(fit: RemeasuredGrowth) -> Figure:
     """The mean animal's growth among that of each, and the residuals."""
     figure, (growth, residuals) = style.panels(1, 2)
-    draws = {name: fit.posterior[name] for name in ("annual_growth", "rate")}
-    _growth_lines(growth, fit, draws, "The mean curve", style.BLUE)
+    _growth_lines(growth, fit, fit.posterior["fitted_growth"], "The mean curve", style.BLUE)
     residuals.axhspan(-1.96, 1.96, color=style.PALE, alpha=0.4, lw=0)
     residuals.plot(fit.residuals["first_length"], fit.residuals["residual"], ".", color=style.INK)
     residuals.set(
@@ -93,22 +92,19 @@ def growth_by_length(fit: RemeasuredGrowth) -> Figure:
 def prior_predictive(fit: RemeasuredGrowth, rng: np.random.Generator) -> Figure:
     """The growth that the priors allow, behind that of each animal."""
     figure, (axes,) = style.panels(height=3)
-    draws = remeasurement_priors(fit.residuals["first_length"].mean(), fit.prior_width, rng, 2000)
+    draws = fit.prior_growth(int(rng.integers(2**31)))
     _growth_lines(axes, fit, draws, "Median of the priors", style.GREY)
     figure.legend(loc="outside upper right", ncols=4)
     return figure
 
 
 def _growth_lines(
-    axes: Axes, fit: RemeasuredGrowth, draws: Mapping[str, Floats], label: str, colour: str
+    axes: Axes, fit: RemeasuredGrowth, draws: Floats, label: str, colour: str
 ) -> None:
-    # Over a short time, measuring error swamps growth.
-    ends = fit.residuals[fit.residuals["years"] >= min(0.5, fit.residuals["years"].median())]
+    ends = long_enough(fit.residuals)
     middle = (ends["first_length"] + ends["last_length"]) / 2
-    lengths = np.linspace(middle.min(), middle.max(), 30)
-    beyond = lengths[:, None] - fit.residuals["first_length"].mean()
     axes.plot(middle, annual_growth(ends), ".", color=style.INK, label="An animal", zorder=1)
-    band(axes, lengths, (draws["annual_growth"] - draws["rate"] * beyond).T, label, colour)
+    band(axes, shown_lengths(fit.histories), draws, label, colour)
     axes.set(xlabel=f"Length at mid-interval ({fit.unit})", ylabel=f"Growth ({fit.unit} a year)")
 
 

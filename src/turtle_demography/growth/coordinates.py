@@ -1,0 +1,63 @@
+"""Coefficients: a curve's parameters on scales that are free of bounds and of units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from turtle_demography.arrays import Floats
+
+# -S is kept above this share of the largest length, since a sharper bend is slow to solve.
+LEAST_SOFTNESS = 0.005
+
+
+@dataclass(frozen=True)
+class Coordinates:
+    """A coefficient is the log of a parameter over its unit, unless it is `signed`.
+
+    That of a habitat's quality is the program's `habitat_effect`: a logit if it is `bounded`.
+    """
+
+    units: Mapping[str, float]
+    signed: frozenset[str]
+    bounded: bool
+
+    def values(self, coefficients: Floats) -> dict[str, Floats]:
+        """Parameters in the data's own units, from coefficients along the last axis."""
+        found = {}
+        for name, raw in zip(self.units, np.moveaxis(coefficients, -1, 0), strict=True):
+            if name in self.signed:
+                found[name] = raw * self.units[name]
+            elif self.bounded and name in self._qualities:
+                found[name] = expit(raw)
+            else:
+                found[name] = (_least(name) + np.exp(raw)) * self.units[name]
+        return found
+
+    def point(self, coefficients: Floats) -> dict[str, Any]:
+        """The parameters at one set of coefficients, as the program declares them."""
+        values = self.values(coefficients)
+        optional = {n: [values[n]] if n in values else [] for n in ("sd_slope", "start")}
+        raw = dict(zip(self.units, coefficients, strict=True))
+        return values | optional | {"habitat_effect": [raw[name] for name in self._qualities]}
+
+    def coefficients(self, draws: Mapping[str, Floats]) -> Floats:
+        """From the program's own draws, as (chain, draw, coefficient)."""
+        columns = []
+        for name, unit in self.units.items():
+            if name in self._qualities:
+                columns.append(draws["habitat_effect"][..., self._qualities.index(name)])
+                continue
+            scaled = draws[name].reshape(draws["rate"].shape) / unit
+            columns.append(scaled if name in self.signed else np.log(scaled - _least(name)))
+        return np.stack(columns, axis=-1)
+
+    @property
+    def _qualities(self) -> list[str]:
+        return [name for name in self.units if name.startswith("quality[")]
+
+
+def _least(name: str) -> float:
+    return LEAST_SOFTNESS if name == "softness" else 0.0

@@ -1,0 +1,72 @@
+"""A curve's program as a function of its coefficients, which is how it is maximised."""
+
+from collections.abc import Iterable
+from typing import cast
+
+import numpy as np
+
+from turtle_demography.arrays import Floats
+from turtle_demography.growth.models import GrowthModel
+from turtle_demography.growth.priors import declares_as_usual
+from turtle_demography.growth.stan_inputs import FINE_TOLERANCE, program_data
+from turtle_demography.inference import (
+    MaximumLikelihood,
+    StanError,
+    StanModel,
+    load_model,
+    maximise_likelihood,
+)
+from turtle_demography.inference.likelihood import jacobian
+from turtle_demography.inference.model import Values
+
+
+class Density:
+    """The log likelihood of the lengths over the longest, or with priors, the log posterior.
+
+    Stan adds a Jacobian for each bound. That is all that is left with no lengths and no priors,
+    and so it can be taken off a likelihood.
+    """
+
+    def __init__(
+        self,
+        model: GrowthModel,
+        engine: str,
+        use_priors: bool = False,
+        tolerance: float = FINE_TOLERANCE,
+    ) -> None:
+        data = program_data(model, use_priors=use_priors, tolerance=tolerance)
+        self._program = load_model(model.name, data, engine)
+        self.source = self._program.source
+        self._point = model.coordinates.point
+        self._is_usual = declares_as_usual(self.source)
+        self._offset = len(model.points) * np.log(model.scales[1])
+        self._slope = np.zeros(len(model.priors))
+        self._bounds = None
+        if not use_priors:
+            empty = program_data(model, use_priors=False, use_lengths=False)
+            self._bounds = load_model(model.name, empty, engine)
+        if self._bounds and self._is_usual:  # their Jacobian is linear in the coefficients
+            at_zero, self._slope = self._bounds.log_density(self._point(self._slope))
+            self._offset, self._bounds = self._offset - at_zero, None
+
+    def maximum(self, starts: Iterable[Floats]) -> MaximumLikelihood:
+        # A gentle climb asks a model for no more than its `source` and its `log_density`.
+        return maximise_likelihood(cast(StanModel, self), starts, gently=True)
+
+    def log_density(self, point: Values) -> tuple[float, Floats]:
+        """At the coefficients `theta`, with its gradient in them."""
+        theta = point["theta"]
+        with np.errstate(all="ignore"):
+            value, gradient = self._at(theta)
+            if not self._is_usual:  # Stan's gradient is then along other scales
+                gradient = jacobian(lambda near: np.array([self._at(near)[0]]), theta, 1e-4)[0]
+        return value, gradient
+
+    def _at(self, theta: Floats) -> tuple[float, Floats]:
+        point = self._point(theta)
+        try:
+            value, gradient = self._program.log_density(point)
+            value -= self._bounds.log_density(point)[0] if self._bounds else self._slope @ theta
+        except StanError:  # the point is outside a bound, or its ODE is too stiff to solve
+            return -np.inf, np.full(theta.size, np.nan)
+        return value + self._offset, gradient - self._slope
