@@ -253,6 +253,6 @@ CASES: dict[str, Callable[[int], Work]] = {
     "cjs.stan, 45 years (animals)": stan_cjs,
     "multistate.stan (animals)": stan_multistate,
     "bycatch.stan (sets)": stan_bycatch,
-    "tuned/growth.stan, indeterminate (points)": stan_growth,
-    "tuned/remeasurements.stan (animals)": stan_remeasurements,
+    "indeterminate_gompertz.stan (points)": stan_growth,
+    "remeasurements.stan (animals)": stan_remeasurements,
 }

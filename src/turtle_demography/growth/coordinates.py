@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -44,7 +45,7 @@ class Coordinates:
         return values | optional | {"habitat_effect": [raw[name] for name in self._qualities]}
 
     def coefficients(self, draws: Mapping[str, Floats]) -> Floats:
-        """From the program's own draws, as (chain, draw, coefficient)."""
+        """From draws of the program's own parameters, along a new last axis."""
         columns = []
         for name, unit in self.units.items():
             if name in self._qualities:
@@ -54,7 +55,7 @@ class Coordinates:
             columns.append(scaled if name in self.signed else np.log(scaled - _least(name)))
         return np.stack(columns, axis=-1)
 
-    @property
+    @cached_property
     def _qualities(self) -> list[str]:
         return [name for name in self.units if name.startswith("quality[")]
 

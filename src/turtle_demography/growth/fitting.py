@@ -12,7 +12,7 @@ from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.density import Density
 from turtle_demography.growth.models import COARSE_STEPS, GrowthModel
 from turtle_demography.growth.priors import usual_priors
-from turtle_demography.growth.stan_inputs import COARSE_TOLERANCE, TUNED, twin_data
+from turtle_demography.growth.stan_inputs import TUNED, sampling_tolerance, twin_data
 from turtle_demography.inference import (
     MaximumLikelihood,
     aic,
@@ -78,9 +78,8 @@ class GrowthFit(Displayed):
 
     def solver_error(self) -> float:
         """How far the ODE's tolerance in sampling moves -2 ln L."""
-        coarse = self.model.predictions(
-            self.coefficients, self.model.observations, COARSE_TOLERANCE
-        )
+        model = self.model
+        coarse = model.predictions(self.coefficients, model.observations, sampling_tolerance(model))
         return float(abs(-2 * coarse["log_lik"].sum() - self.neg2_log_lik))
 
     def _has_usual_t0(self) -> bool:

@@ -11,7 +11,12 @@ from turtle_demography.arrays import Floats, Integers
 from turtle_demography.growth.fitting import NOT_IDENTIFIED, posterior_mode
 from turtle_demography.growth.models import PREDICTIONS, GrowthModel, unmeasured
 from turtle_demography.growth.priors import log_priors, sample_priors, usual_priors
-from turtle_demography.growth.stan_inputs import COARSE_TOLERANCE, in_order, program_data
+from turtle_demography.growth.stan_inputs import (
+    COARSE_TOLERANCE,
+    in_order,
+    program_data,
+    sampling_tolerance,
+)
 from turtle_demography.inference import Fit, Sampler, load_model, psis_loo
 
 # Each point takes three numbers a draw, so a large sample is checked on some of its points.
@@ -20,8 +25,8 @@ MOST_CHECKED = 1000
 # A posterior that keeps more of its prior's SD than this mostly repeats the prior.
 _MOST_PRIOR_KEPT = 0.7
 _CURVE_AGES = 40
-# With more points, a posterior is close to normal, and each step of the sampler is dear.
-_MANY_POINTS = 1000
+# With more points, a posterior is nearer to normal, and each step of the sampler is dearer.
+_FEW_POINTS = 300
 # The program's variables that a fit holds under other names or in other shapes.
 _REARRANGED = ("x0", "h", "habitat_effect", "sd_slope", "start", *PREDICTIONS)
 
@@ -70,10 +75,7 @@ def with_other_priors(model: GrowthModel, fit: Fit, times: float) -> Fit:
     """
     coefficients = fit["coefficient"]
     other = replace(model, prior_width=times * model.prior_width)
-    ratios = np.zeros(len(coefficients))
-    if times != 1:
-        ratios = log_priors(other, coefficients) - log_priors(model, coefficients)
-    weights = softmax(ratios)
+    weights = softmax(log_priors(other, coefficients) - log_priors(model, coefficients))
     chosen = np.searchsorted(weights.cumsum(), (np.arange(weights.size) + 0.5) / weights.size)
     resampled = coefficients[chosen].reshape(fit.draws["coefficient"].shape)
     return replace(fit, draws=_named(model, resampled))
@@ -163,13 +165,19 @@ def draw_coefficients(model: GrowthModel, sampler: Sampler) -> Fit:
 
 
 def _sample(model: GrowthModel, mode: Floats, sampler: Sampler, wanted: pd.DataFrame | None) -> Fit:
-    is_large = len(model.points) > _MANY_POINTS
-    return load_model(model.name, program_data(model, wanted=wanted), sampler.engine).sample(
+    size = len(model.points)
+    if model.indeterminate:
+        # Its posterior lies along thin, curved ridges, which take long to learn and to cover.
+        sampler, adapt_delta, thin = replace(sampler, warmup=2 * sampler.warmup), 0.95, 3
+    else:
+        adapt_delta, thin = (0.98 if size <= _FEW_POINTS else 0.9), 2
+    data = program_data(model, wanted=wanted, tolerance=sampling_tolerance(model))
+    return load_model(model.name, data, sampler.engine).sample(
         sampler,
         inits=model.coordinates.point(mode),
-        adapt_delta=0.85 if is_large else 0.97,
+        adapt_delta=adapt_delta,
         # Until the metric has adapted, deeper trees would take most of the time.
-        max_depth=6,
+        max_depth=5 if model.indeterminate else 6,
         metric="dense_e",
-        thin=1 if is_large else 2,
+        thin=thin if size <= _FEW_POINTS else 1,
     )

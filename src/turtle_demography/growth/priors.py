@@ -12,7 +12,7 @@ from turtle_demography.errors import InputError
 from turtle_demography.growth.coordinates import Coordinates
 from turtle_demography.growth.stan_inputs import program_data
 from turtle_demography.inference import Fit, Sampler, StanError, StanModel, ledger, load_model
-from turtle_demography.inference.programs import Program, programs_from, read_program
+from turtle_demography.inference.programs import Program, is_edited, programs_from, read_program
 
 if TYPE_CHECKING:
     from turtle_demography.growth.models import GrowthModel
@@ -25,7 +25,7 @@ _ADRIFT = 1e15
 
 @dataclass(frozen=True, eq=False)
 class Priors:
-    """`table` has each coefficient's `mean` and `sd`. They `are_own` if a study has changed them."""
+    """`table` has each coefficient's `mean` and `sd`. They `are_own` if a study changed them."""
 
     coordinates: Coordinates
     table: pd.DataFrame
@@ -92,6 +92,8 @@ def sample_priors(model: "GrowthModel", seed: int) -> Fit:
 
 def log_priors(model: "GrowthModel", coefficients: Floats) -> Floats:
     """At each row of coefficients, up to a constant."""
+    if not is_edited(model.name):  # Stan would take seconds over a posterior's draws
+        return _normal_density(model.priors, coefficients)
     program, coordinates = _without_lengths(model), model.coordinates
     return np.array([_log_density(program, coordinates, row) for row in coefficients])
 
@@ -108,8 +110,13 @@ def _has_usual_density(model: "GrowthModel", usual: Priors) -> bool:
     points = np.random.default_rng(0).normal(table["mean"], table["sd"], (50, len(table)))
     program = _without_lengths(model)
     found = np.array([_log_density(program, usual.coordinates, point) for point in points])
-    gaps = found + 0.5 * (((points - table["mean"].values) / table["sd"].values) ** 2).sum(axis=1)
+    gaps = found - _normal_density(table, points)
     return bool(np.isfinite(gaps).all() and np.ptp(gaps) < 1e-6)
+
+
+def _normal_density(table: pd.DataFrame, coefficients: Floats) -> Floats:
+    scores = (coefficients - table["mean"].to_numpy()) / table["sd"].to_numpy()
+    return np.asarray(-0.5 * (scores**2).sum(axis=1))
 
 
 def _log_density(program: StanModel, coordinates: Coordinates, coefficients: Floats) -> float:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from turtle_demography.growth.models import GrowthModel
 
 TUNED = "tuned/growth"
-# Of the ODE solver. A maximum's curvature needs more digits than a posterior does.
+# Of the ODE solver. A maximum's curvature needs more digits than a start or a figure does.
 FINE_TOLERANCE, COARSE_TOLERANCE = 1e-8, 1e-5
 
 
@@ -59,6 +59,11 @@ def program_data(
         "wanted_observed": wanted["length"].to_numpy(),
         "wanted_own_sd": wanted["sd"].to_numpy(),
     }
+
+
+def sampling_tolerance(model: "GrowthModel") -> float:
+    """It keeps the solver's error well below the curve's, which falls as the root of the size."""
+    return 1e-3 / max(len(model.points), 100) ** 0.5
 
 
 def in_order(points: pd.DataFrame) -> Integers:

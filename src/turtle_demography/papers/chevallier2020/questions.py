@@ -1,7 +1,6 @@
 """The referee's questions: how firm the AIC gaps are, and what the wild lengths say of h."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -42,9 +41,8 @@ def quality_on_a_fixed_curve(
 
     The rows take the lengths as they are, give them their own scatter, and make them curved.
     """
-    ages, straight = points["age"].to_numpy(), points["length"].to_numpy()
-    means = replace(curve, quality=_QUALITIES).lengths(ages)
-    sds = a * means + b
+    straight = points["length"].to_numpy()
+    means, sds = _predicted_by_quality(points, curve, a, b)
     own = np.sqrt((((straight - means) / sds) ** 2).mean(axis=1, keepdims=True))
     cases = {
         "straight": (straight, sds),
@@ -57,6 +55,22 @@ def quality_on_a_fixed_curve(
     }
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "lower", "upper"])
     return table.rename_axis("lengths")
+
+
+def _predicted_by_quality(
+    points: pd.DataFrame, curve: Curve, a: float, b: float
+) -> tuple[Floats, Floats]:
+    """The Stan program's means and SDs of the points, with a row for each of the qualities."""
+    hatchling = pd.DataFrame({"age": [0.0], "length": curve.start, "habitat": "captive"})
+    both = pd.concat([hatchling, points[["age", "length"]].assign(habitat="wild")])
+    name = "indeterminate_gompertz" if curve.gompertz else "indeterminate_von_bertalanffy"
+    model = growth.GrowthModel(both, name, "one", start=curve.start)
+    # A parameter that an edit has added is held at the centre of its prior.
+    held = model.values(model.priors["mean"].to_numpy()) | vars(curve)
+    held |= {"sd_slope": a, "sd_intercept": b}
+    rows = {name: np.full(_QUALITIES.size, value) for name, value in held.items()}
+    effects = {"habitat_effect": np.log(_QUALITIES)[:, None]}
+    return model.predicted(model.coordinates.coefficients(rows | effects), slice(1, None))
 
 
 def _profile(deviance: Floats) -> tuple[float, float, float]:
