@@ -4,7 +4,7 @@ functions {
   vector growth(real t, vector state, real rate, real speed, real transition, real softness) {
     real x = state[1];
     real K = state[2];
-    real dx_dt = rate * log(K / x) * x;
+    real dx_dt = rate * log(abs(K / x)) * x;  // a step that the solver rejects may pass below 0
     real dK_dt = speed * inv_logit((x - transition) / softness);  // 1 / (1 + e^((M - x) / S))
     return [dx_dt, dK_dt]';
   }
@@ -49,7 +49,7 @@ data {
   real<lower=0> oldest;                // the priors' units of age and of length
   real<lower=0> longest;
   real<lower=0> width;                 // multiplies the SD of every prior
-  real<lower=0> tolerance;             // of the ODE solver
+  real<lower=0> tolerance;             // of the ODE solver, in fitting
 
   int<lower=0> W;                      // points to predict, for tables and figures
   vector[W] wanted_age;
@@ -96,7 +96,7 @@ model {
 }
 generated quantities {
   vector[W] fitted_length = curve(wanted_age, wanted_in, h, x0, asymptote, rate, speed,
-                                  transition, softness, tolerance, longest);
+                                  transition, softness, 1e-7, longest);
   vector[W] fitted_sd = scatter(fitted_length, sum(sd_slope), sd_intercept, wanted_own_sd);
   vector[W] log_lik;
   for (i in 1:W) {

@@ -78,9 +78,9 @@ class GrowthFit(Displayed):
 
     def solver_error(self) -> float:
         """How far the ODE's tolerance in sampling moves -2 ln L."""
-        model = self.model
-        coarse = model.predictions(self.coefficients, model.observations, sampling_tolerance(model))
-        return float(abs(-2 * coarse["log_lik"].sum() - self.neg2_log_lik))
+        model, point = self.model, {"theta": self.maximum.estimate}
+        coarse = Density(model, model.engine, tolerance=sampling_tolerance(model))
+        return 2 * abs(coarse.log_density(point)[0] - self.maximum.log_likelihood)
 
     def _has_usual_t0(self) -> bool:
         """An edited curve may not have a length of zero where von Bertalanffy's has."""

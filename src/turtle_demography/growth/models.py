@@ -14,7 +14,7 @@ from turtle_demography.errors import InputError, suggestion
 from turtle_demography.growth.coordinates import Coordinates
 from turtle_demography.growth.curves import Curve
 from turtle_demography.growth.priors import Priors, stated_priors
-from turtle_demography.growth.stan_inputs import FINE_TOLERANCE, in_order, program_data
+from turtle_demography.growth.stan_inputs import in_order, program_data
 from turtle_demography.inference import load_model
 from turtle_demography.inference.programs import Program, read_program
 
@@ -157,13 +157,9 @@ class GrowthModel(Displayed):
     def log_likelihoods(self, coefficients: Floats) -> Floats:
         return self.predictions(coefficients, self.observations)["log_lik"]
 
-    def predictions(
-        self, coefficients: Floats, wanted: pd.DataFrame, tolerance: float = FINE_TOLERANCE
-    ) -> dict[str, Floats]:
+    def predictions(self, coefficients: Floats, wanted: pd.DataFrame) -> dict[str, Floats]:
         """The program's `PREDICTIONS` for points like `observations`, along a new last axis."""
-        data = program_data(
-            self, use_priors=False, use_lengths=False, wanted=wanted, tolerance=tolerance
-        )
+        data = program_data(self, use_priors=False, use_lengths=False, wanted=wanted)
         rows = coefficients.reshape(-1, coefficients.shape[-1])
         points = list(map(self.coordinates.point, rows))
         found = load_model(self.name, data, self.engine).values_at(points)

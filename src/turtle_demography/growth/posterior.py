@@ -91,7 +91,7 @@ def prior_curves(model: GrowthModel, ages: Floats, rng: np.random.Generator) -> 
     """The reference habitat's curve under each of 400 draws from the priors."""
     fit = sample_priors(model, int(rng.integers(2**31)))
     draws = model.coordinates.coefficients(fit.draws)[0, ::5]
-    curves = model.predictions(draws, unmeasured(ages), COARSE_TOLERANCE)["fitted_length"]
+    curves = model.mean_lengths(draws, ages)
     return np.asarray(curves[np.isfinite(curves).all(axis=1)])
 
 
@@ -121,7 +121,7 @@ def ages_at_lengths(
         return None
     grid, habitats = 10 * model.scales[0] * np.linspace(0, 1, 200) ** 3, model.groups[1]
     wanted = unmeasured(grid, np.arange(len(habitats))[:, None])
-    found = model.predictions(fit["coefficient"][::4], wanted, COARSE_TOLERANCE)["fitted_length"]
+    found = model.predictions(fit["coefficient"][::4], wanted)["fitted_length"]
     rows = {}
     for habitat, curves in zip(habitats, np.split(found, len(habitats), axis=1), strict=True):
         for length in lengths:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from turtle_demography.growth.models import GrowthModel
 
 TUNED = "tuned/growth"
-# Of the ODE solver. A maximum's curvature needs more digits than a start or a figure does.
+# Of the ODE solver. A maximum's curvature needs more digits than a start does.
 FINE_TOLERANCE, COARSE_TOLERANCE = 1e-8, 1e-5
 
 
