@@ -1,16 +1,18 @@
-"""The plain Stan programs, against their tuned twins and against SciPy."""
+"""The plain Stan programs, against SciPy, their twin and the programs of the last release."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special, stats
+from scipy import integrate, special, stats
 
 from turtle_demography import growth
+from turtle_demography.growth.density import Density
 from turtle_demography.growth.remeasurements import PARAMETERS, remeasurement_data
-from turtle_demography.growth.stan_inputs import plain_data, plain_point
-from turtle_demography.inference import load_model
+from turtle_demography.growth.stan_inputs import plain_data, plain_point, program_data, twin_data
+from turtle_demography.inference import ledger, load_model
+from turtle_demography.inference.likelihood import jacobian
 
 CURVE = growth.Curve(rate=3.5, asymptote=20, start=6, speed=30, transition=105, softness=-15)
 HABITATS = {
@@ -25,42 +27,107 @@ def model_of(name, rng, **options):
     return growth.GrowthModel(shuffled, name, "one", **options)
 
 
+OPTIONS = [{"start": 6, "bounded": True}, {"error": "constant", "prior_width": 2}]
+
+
+def near_the_priors_centre(model, rng):
+    return rng.normal(model.priors["mean"], 0.2, (5, len(model.priors)))
+
+
+def by_scipy(model, coefficients):
+    """The means and SDs of Eq. 1 to 5, with each point's curve solved on its own."""
+    v = {"start": model.start, "sd_slope": 0, "speed": 0, "transition": 0, "softness": -1}
+    v |= model.values(coefficients)
+
+    def slopes(_, state):
+        x, k = state
+        pull = x * np.log(k / x) if model.gompertz else k - x
+        return v["rate"] * pull, v["speed"] * special.expit((x - v["transition"]) / v["softness"])
+
+    points = model.points
+    times = points.age * points.habitat.map(lambda name: v.get(f"quality[{name}]", 1))
+    path = integrate.solve_ivp(
+        slopes, (0, times.max()), (v["start"], v["asymptote"]), "LSODA", None, True, rtol=1e-11
+    )
+    mean = path.sol(times)[0]
+    return mean, np.hypot(v["sd_slope"] * np.abs(mean) + v["sd_intercept"], points.sd.fillna(0))
+
+
 @pytest.mark.parametrize("name", growth.MODELS)
-@pytest.mark.parametrize(
-    "options", [{"start": 6, "bounded": True}, {"error": "constant", "prior_width": 2}]
-)
-def test_plain_and_tuned_densities_differ_by_a_constant_and_the_leans_jacobian(
-    name, options, rng, engine
-):
+@pytest.mark.parametrize("options", OPTIONS)
+def test_predictions_likelihood_and_priors_are_scipys(name, options, rng, engine):
     model = model_of(name, rng, **options)
-    size = len(model.priors)
-    centre = growth.fit_growth(model, starts=3).coefficients.clip(-6, 6)
-    basis, bend = (
-        np.tril(rng.normal(0, 0.01, (size, size))) + 0.03 * np.eye(size),
-        np.zeros((size, 2 * size)),
-    )
-    bend[0, [1, size + 1]] = 0.01 * model.indeterminate
-    lean = rng.uniform(-0.5, 0.5, size)
-    data = model.stan_data(True, steps=600) | {
-        "shift": centre,
-        "basis": basis,
-        "bend": bend,
-        "lean": lean,
+    likelihood, posterior = Density(model, engine), Density(model, engine, use_priors=True)
+    gaps, rescaling = [], 40 * np.log(model.scales[1])
+    for theta in near_the_priors_centre(model, rng):
+        mean, sd = by_scipy(model, theta)
+        exact = stats.norm.logpdf(model.points.length, mean, sd)
+        assert np.array(model.predicted(theta)) == pytest.approx(np.array([mean, sd]), abs=1e-3)
+        assert model.log_likelihoods(theta).sum() == pytest.approx(exact.sum(), rel=1e-4)
+        value, gradient = likelihood.log_density({"theta": theta})
+        assert value - rescaling == pytest.approx(exact.sum(), rel=1e-5)
+        prior = stats.norm.logpdf(theta, model.priors["mean"], model.priors["sd"]).sum()
+        gaps.append(posterior.log_density({"theta": theta})[0] - value - prior)
+    slopes = jacobian(lambda at: np.array([likelihood.log_density({"theta": at})[0]]), theta, 1e-4)
+    assert gradient == pytest.approx(slopes[0], abs=1e-3 * np.abs(gradient).max())
+    assert np.ptp(gaps) < 1e-6
+
+
+def test_points_of_one_age_share_one_solution(rng):
+    model = model_of("indeterminate_gompertz", rng, start=6)
+    tripled = replace(model, points=pd.concat([model.points] * 3))
+    point = {"theta": model.priors["mean"].to_numpy()}
+    once, thrice = (Density(one, "stanli").log_density(point)[0] for one in (model, tripled))
+    assert (program_data(tripled)["T"], thrice) == (40, pytest.approx(3 * once))
+
+
+def test_a_quick_gompertz_curve_is_solved_though_a_trial_step_passes_below_zero(rng):
+    model = model_of("indeterminate_gompertz", rng, start=6)
+    thetas = near_the_priors_centre(model, rng)
+    thetas[:, 0] = np.log(model.scales[0] * np.array([20, 30, 50, 70, 100]))
+    exact = [by_scipy(model, theta)[0] for theta in thetas]
+    assert model.predicted(thetas)[0] == pytest.approx(np.array(exact), abs=0.01)
+
+
+@pytest.mark.parametrize("name", ["indeterminate_gompertz", "indeterminate_von_bertalanffy"])
+@pytest.mark.parametrize("options", OPTIONS)
+def test_the_twin_has_the_plain_programs_likelihood(name, options, rng, engine):
+    model = model_of(name, rng, **options)
+    twin, plain = load_model("tuned/growth", twin_data(model, 1000), engine), Density(model, engine)
+    assert twin.source.file == "stan/tuned/growth.stan"
+    for theta in near_the_priors_centre(model, rng):
+        found, exact = (one.log_density({"theta": theta})[0] for one in (twin, plain))
+        assert found == pytest.approx(exact, rel=1e-4)
+
+
+def test_the_twin_only_finds_starting_values(rng):
+    with ledger.set_aside():
+        ledger.clear()
+        growth.fit_growth(model_of("indeterminate_gompertz", rng, start=6), starts=3)
+        tasks = {(entry["program"], entry["task"]) for entry in ledger.entries()}
+    assert tasks == {
+        ("tuned/growth", "searched for starting values"),
+        ("indeterminate_gompertz", "maximised"),
+        ("gompertz", "maximised"),
     }
-    tuned, plain = (
-        load_model("tuned/growth", data, engine),
-        load_model(name, plain_data(model), engine),
-    )
-    gaps, densities = [], []
-    for theta in rng.normal(size=(8, size)):
-        leant = theta + lean * (np.hypot(1, theta) - 1)
-        jacobian = np.log1p(lean * theta / np.hypot(1, theta)).sum()
-        z = basis @ leant / np.linalg.norm(basis, axis=1)
-        coefficients = centre + basis @ leant + bend @ np.sqrt(2 + np.append(z - 2, z + 2) ** 2)
-        densities.append(plain.log_density(plain_point(model, coefficients))[0])
-        gaps.append(tuned.log_density({"theta": theta})[0] - densities[-1] - jacobian)
-    assert np.ptp(densities) > 1
-    assert np.ptp(gaps) < (0.01 if model.indeterminate else 1e-8)
+
+
+@pytest.mark.parametrize("name", growth.MODELS)
+def test_the_last_releases_data_still_give_the_same_posterior(name, rng, engine):
+    model = model_of(name, rng)
+    today = Density(model, engine, use_priors=True)
+    plain = load_model(name, plain_data(model), engine)
+    tuned = load_model("tuned/growth", model.stan_data(True, steps=1000), engine)
+    densities = [
+        [
+            today.log_density({"theta": theta})[0],
+            plain.log_density(plain_point(model, theta))[0],
+            tuned.log_density({"theta": theta})[0],
+        ]
+        for theta in near_the_priors_centre(model, rng)
+    ]
+    changes = np.diff(densities, axis=0).T
+    assert changes[1:] == pytest.approx(changes[[0, 0]], abs=1e-4 * np.abs(densities).max())
 
 
 def test_the_released_program_takes_its_released_data(rng, engine):
@@ -73,7 +140,7 @@ def test_the_released_program_takes_its_released_data(rng, engine):
     assert released.log_density(point)[0] == pytest.approx(tuned.log_density(point)[0])
 
 
-def test_the_remeasurement_programs_agree_with_each_other_and_with_scipy(rng, engine):
+def test_the_remeasurement_program_and_its_released_twin_agree_with_scipy(rng, engine):
     sizes = rng.integers(2, 6, 12)
     years = [np.append(0, rng.uniform(0.2, 3, n - 1).cumsum()) for n in sizes]
     lengths = [rng.normal(95 - rng.uniform(20, 60) * np.exp(-0.1 * t), 1) for t in years]
@@ -110,15 +177,3 @@ def test_the_remeasurement_programs_agree_with_each_other_and_with_scipy(rng, en
             [plain.log_density(point)[0] - exact, tuned.log_density({"theta": free})[0] - exact]
         )
     assert np.ptp(found, axis=0) == pytest.approx([0, 0], abs=1e-7)
-
-
-@pytest.mark.slow
-def test_the_plain_ode_and_its_twin_give_one_posterior(rng, sampler, monkeypatch):
-    model = replace(model_of("indeterminate_gompertz", rng, start=6), prior_width=0.5)
-    short = replace(sampler, chains=1, warmup=150, draws=150)
-    tuned = growth.sample_growth(model, short)
-    monkeypatch.setenv("TURTLE_PLAIN_STAN", "1")
-    plain = growth.sample_growth(model, short)
-    assert (plain.program, tuned.program) == ("indeterminate_gompertz", "tuned/growth")
-    one, other = plain.summary("coefficient"), tuned.summary("coefficient")
-    assert ((one.estimate - other.estimate).abs() < 4 * np.hypot(one.mcse, other.mcse)).all()
