@@ -10,6 +10,7 @@ from scipy import optimize, stats
 from turtle_demography import InputError, growth
 from turtle_demography.growth.plots import at_age
 from turtle_demography.inference import ledger
+from turtle_demography.inference.diagnostics import Diagnostics
 from turtle_demography.inference.fit import CHAINS_DISAGREE
 from turtle_demography.inference.model import ProgramError
 from turtle_demography.inference.programs import edited_programs
@@ -70,7 +71,7 @@ def test_an_edited_prior_moves_the_answer_as_bayes_rule_says_and_leaves_aic_alon
     halfway = (was.estimate + centre) / 2
     assert answer.estimate == pytest.approx(halfway, abs=0.2 * sd)
     assert posterior.estimate["asymptote"] == pytest.approx(halfway, abs=0.3 * sd)
-    assert "mode of its posterior" in answer.why
+    assert "from its posterior" in answer.why
     assert (limits.mean(), limits.std()) == pytest.approx((centre, sd), abs=0.25 * sd)
     assert after.curves.chosen.neg2_log_lik == pytest.approx(before.curves.chosen.neg2_log_lik)
 
@@ -92,9 +93,22 @@ def test_an_edit_that_changes_nothing_leaves_the_answer(rng):
 def test_a_bound_holds_the_estimates(edit, rng, short):
     with edited_programs({"von_bertalanffy": edit}):
         found = growth.RecommendedCurve(fitted(points_on(weibull, rng)))
-        assert 73 < found.model.values(found.fit.coefficients)["asymptote"] <= 75
-        assert 72 < found.answer().estimate <= 75
-        assert 73 < growth.sample_growth(found.model, short)["asymptote"].mean() < 75
+        answer = found.answer()
+        assert 74 < answer.lower < answer.estimate < 75
+        assert 74 < growth.sample_growth(found.model, short)["asymptote"].mean() < 75
+
+
+def test_a_declared_bound_holds_the_maximum_likelihood(rng):
+    points = points_on(weibull, rng)
+    rate = optimize.curve_fit(
+        lambda age, rate: weibull(age, 75, rate), points.age, points.length, 0.2
+    )
+    variance = np.mean((points.length - weibull(points.age, 75, rate[0])) ** 2)
+    bound = {"real<lower=0> asymptote;": "real<lower=0, upper=75> asymptote;"}
+    with edited_programs({"von_bertalanffy": bound}):
+        fit = fitted(points).chosen
+        assert fit.estimates().flag["asymptote"] == "not identified"
+    assert fit.neg2_log_lik == pytest.approx(60 * (np.log(2 * np.pi * variance) + 1), abs=0.02)
 
 
 def test_an_edited_curve_gives_the_fit_ages_residuals_and_figure(rng, short):
@@ -214,7 +228,7 @@ def test_an_edited_curve_of_remeasurements_gives_the_growth_and_the_residuals(rn
 def test_a_mistake_in_the_remeasurements_program_is_not_taken_for_a_bad_start(rng, short):
     with (
         edited_programs({"remeasurements": {"uniform(0, 1);": "uniform(0, 1)"}}),
-        pytest.raises(ProgramError, match="remeasurements.stan', line"),
+        pytest.raises(ProgramError, match=r"remeasurements\.stan', line"),
     ):
         growth.fit_remeasurements(remeasured(rng), short)
 
@@ -226,13 +240,19 @@ def torn(fit):
     return replace(fit, draws=draws)
 
 
-def test_chains_that_disagree_flag_the_answer_and_its_rows(rng, short):
+def test_chains_that_disagree_flag_the_answer_and_its_rows(rng, short, monkeypatch):
     fit = growth.fit_remeasurements(remeasured(rng), short)
     fit = replace(fit, posterior=torn(fit.posterior))
     answer = fit.answer()
     assert (answer.quantity, answer.flag) == ("asymptote", CHAINS_DISAGREE)
     assert "Try another seed" in answer.caution
     assert set(growth.all_estimates(None, fit, None).flag) == {CHAINS_DISAGREE}
+
+    with edited_programs({"von_bertalanffy": {ASYMPTOTES_PRIOR: "asymptote ~ normal(80, 1);"}}):
+        monkeypatch.setattr(Diagnostics, "chains_disagree", True)
+        found = growth.RecommendedCurve(fitted(points_on(weibull, rng)))
+        assert {found.answer().flag, *found.estimates.flag} == {CHAINS_DISAGREE}
+        monkeypatch.undo()
 
     model = fitted(points_on(weibull, rng)).chosen.model
     posterior = torn(growth.sample_growth(model, short))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -20,9 +20,10 @@ _MARGIN = dict(zip(MODELS, (2.0, 4.0, 0.0, 4.0), strict=True))
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GrowthFits(Displayed):
-    """Curves fitted to the same points."""
+    """Curves fitted to the same points. The `sampler` serves if an answer needs a posterior."""
 
     fits: list[GrowthFit]
+    sampler: Sampler = field(default_factory=Sampler)
 
     @cached_property
     def selection(self) -> pd.DataFrame:
@@ -89,7 +90,7 @@ def fit_curves(
     fits = fit_together(possible, seed=sampler.seed, engine=sampler.engine)
     for reason in dict.fromkeys(filter(None, map(too_sparse, wanted))):
         warn(f"A model was left out: {reason}.")
-    return GrowthFits(fits)
+    return GrowthFits(fits, sampler)
 
 
 def shared_or_separate_curves(levels: Mapping[str, GrowthFits], sampler: Sampler) -> pd.DataFrame:

@@ -52,7 +52,8 @@ class Coordinates:
                 columns.append(draws["habitat_effect"][..., self._qualities.index(name)])
                 continue
             scaled = draws[name].reshape(draws["rate"].shape) / unit
-            columns.append(scaled if name in self.signed else np.log(scaled - _least(name)))
+            is_signed, excess = name in self.signed, np.maximum(scaled - _least(name), 1e-100)
+            columns.append(scaled if is_signed else np.log(excess))
         return np.stack(columns, axis=-1)
 
     @cached_property

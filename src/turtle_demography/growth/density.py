@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import cast
 
 import numpy as np
+import scipy
 
 from turtle_demography.arrays import Floats
 from turtle_demography.growth.models import GrowthModel
@@ -18,6 +19,9 @@ from turtle_demography.inference import (
 )
 from turtle_demography.inference.likelihood import jacobian
 from turtle_demography.inference.model import Values
+
+# A steeper gradient than this is not at a maximum.
+_LEVEL = 0.1
 
 
 class Density:
@@ -51,15 +55,27 @@ class Density:
 
     def maximum(self, starts: Iterable[Floats]) -> MaximumLikelihood:
         # A gentle climb asks a model for no more than its `source` and its `log_density`.
-        return maximise_likelihood(cast(StanModel, self), starts, gently=True)
+        model = cast(StanModel, self)
+        found = maximise_likelihood(model, starts, gently=True)
+        slope = np.abs(self.log_density({"theta": found.estimate})[1]).max()
+        if not self.source.is_edited or slope < _LEVEL:
+            return found
+        # A climb by the gradient stalls where it meets a bound that an edit has set.
+        point, options = found.estimate, {"adaptive": True, "maxfev": 3000}
+        for _ in range(2):
+            point = scipy.optimize.minimize(
+                lambda at: -self._at(at)[0], point, method="Nelder-Mead", options=options
+            ).x
+        return maximise_likelihood(model, [point], gently=True)
 
     def log_density(self, point: Values) -> tuple[float, Floats]:
         """At the coefficients `theta`, with its gradient in them."""
         theta = point["theta"]
         with np.errstate(all="ignore"):
             value, gradient = self._at(theta)
-            if not self._is_usual:  # Stan's gradient is then along other scales
+            if np.isfinite(value) and not self._is_usual:  # Stan's is then along other scales
                 gradient = jacobian(lambda near: np.array([self._at(near)[0]]), theta, 1e-4)[0]
+                gradient[~np.isfinite(gradient)] = 0  # beside a bound
         return value, gradient
 
     def _at(self, theta: Floats) -> tuple[float, Floats]:
@@ -68,5 +84,7 @@ class Density:
             value, gradient = self._program.log_density(point)
             value -= self._bounds.log_density(point)[0] if self._bounds else self._slope @ theta
         except StanError:  # the point is outside a bound, or its ODE is too stiff to solve
+            value = np.nan
+        if not np.isfinite(value):
             return -np.inf, np.full(theta.size, np.nan)
         return value + self._offset, gradient - self._slope

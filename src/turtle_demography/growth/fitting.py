@@ -173,14 +173,6 @@ def _twins_maxima(
     return sorted((mode for mode in modes if _grows(model, mode[0])), key=lambda mode: -mode[1])
 
 
-def posterior_mode(
-    model: GrowthModel, seed: int, engine: str, tolerance: float, *starts: Floats
-) -> MaximumLikelihood:
-    """The posterior's highest point and its curvature, sought from any `starts` among others."""
-    guesses = starting_points(model, np.random.default_rng(seed), 6)
-    return Density(model, engine, True, tolerance).maximum([*starts, *guesses])
-
-
 def _grows(model: GrowthModel, coefficients: Floats) -> bool:
     """Whether the curve starts below most lengths, and does not fall to them from above."""
     values = model.values(np.clip(coefficients, -FURTHEST_COEFFICIENT, FURTHEST_COEFFICIENT))

@@ -8,7 +8,8 @@ import pandas as pd
 from scipy.special import softmax
 
 from turtle_demography.arrays import Floats, Integers
-from turtle_demography.growth.fitting import NOT_IDENTIFIED, posterior_mode
+from turtle_demography.growth.density import Density
+from turtle_demography.growth.fitting import NOT_IDENTIFIED, starting_points
 from turtle_demography.growth.models import PREDICTIONS, GrowthModel, unmeasured
 from turtle_demography.growth.priors import log_priors, sample_priors, usual_priors
 from turtle_demography.growth.stan_inputs import (
@@ -17,7 +18,7 @@ from turtle_demography.growth.stan_inputs import (
     program_data,
     sampling_tolerance,
 )
-from turtle_demography.inference import Fit, Sampler, load_model, psis_loo
+from turtle_demography.inference import Fit, Sampler, ledger, load_model, psis_loo
 
 # Each point takes three numbers a draw, so a large sample is checked on some of its points.
 MOST_CHECKED = 1000
@@ -37,7 +38,7 @@ def sample_growth(model: GrowthModel, sampler: Sampler) -> Fit:
     `fitted_curve` is the reference habitat's length at each `fitted_curve_age`. The setting
     `habitats` gives each habitat's element of `quality`, or 0 where its quality is one.
     """
-    mode = posterior_mode(model, sampler.seed, sampler.engine, COARSE_TOLERANCE).estimate
+    mode = _mode(model, sampler)
     # A habitat that is richer than the reference needs more of its curve.
     values = model.values(mode)
     pace = np.array([max(values.get(f"quality[{name}]", 1), 1) for name in model.groups[1]])
@@ -159,9 +160,16 @@ def residual_run_check(model: GrowthModel, fit: Fit, rng: np.random.Generator) -
 
 def draw_coefficients(model: GrowthModel, sampler: Sampler) -> Fit:
     """Draws of `coefficient` alone."""
-    mode = posterior_mode(model, sampler.seed, sampler.engine, COARSE_TOLERANCE).estimate
+    mode = _mode(model, sampler)
     fit = _sample(model, mode, sampler, None)
     return replace(fit, draws={"coefficient": model.coordinates.coefficients(fit.draws)})
+
+
+def _mode(model: GrowthModel, sampler: Sampler) -> Floats:
+    guesses = starting_points(model, np.random.default_rng(sampler.seed), 6)
+    posterior = Density(model, sampler.engine, use_priors=True, tolerance=COARSE_TOLERANCE)
+    with ledger.purpose("searched for starting values"):
+        return posterior.maximum(guesses).estimate
 
 
 def _sample(model: GrowthModel, mode: Floats, sampler: Sampler, wanted: pd.DataFrame | None) -> Fit:

@@ -82,12 +82,17 @@ def stated_priors(model: "GrowthModel", program: Program) -> Priors:
 
 
 def sample_priors(model: "GrowthModel", seed: int) -> Fit:
-    usual = usual_priors(model)
-    start = usual.coordinates.point(usual.table["mean"].to_numpy())
+    usual, program = usual_priors(model), _without_lengths(model)
+    start = usual.table["mean"].to_numpy()
+    if program.source.is_edited and declares_as_usual(program.source):
+        # A uniform prior may rule out the usual centre, and all of Stan's own starts too.
+        others = np.random.default_rng(0).normal(start, usual.table["sd"], (1000, start.size))
+        points = (start, *others)
+        allowed = (p for p in points if np.isfinite(_log_density(program, usual.coordinates, p)))
+        start = next(allowed, start)
+    sampler = Sampler(model.engine, seed, chains=1, warmup=300, draws=2000)
     with ledger.purpose("sampled for its priors"):
-        return _without_lengths(model).sample(
-            Sampler(model.engine, seed, 1, 300, 2000), inits=start
-        )
+        return program.sample(sampler, inits=usual.coordinates.point(start))
 
 
 def log_priors(model: "GrowthModel", coefficients: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """The one answer of growth: from lengths at age if there are any, and else from remeasurements."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,12 +13,12 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import warn
 from turtle_demography.growth.choice import GrowthFits, shared_or_separate_curves
-from turtle_demography.growth.fitting import GrowthFit, posterior_mode
+from turtle_demography.growth.fitting import NOT_IDENTIFIED, GrowthFit
 from turtle_demography.growth.intervals import Quantity, animal_numbers, intervals, widened
 from turtle_demography.growth.models import GrowthModel
+from turtle_demography.growth.posterior import draw_coefficients
 from turtle_demography.growth.remeasurements import RemeasuredGrowth, shared_or_separate_fabens
-from turtle_demography.growth.stan_inputs import FINE_TOLERANCE
-from turtle_demography.inference import Answer, Sampler, akaike_weights
+from turtle_demography.inference import Answer, Fit, Sampler, akaike_weights
 
 _NEGLIGIBLE_WEIGHT = 0.01
 # An asymptote is the answer only if the oldest animals have come this near it.
@@ -29,7 +29,7 @@ _WITHOUT_PRIORS = (
     "more than once."
 )
 _WITH_OWN_PRIORS = (
-    "You have changed its program's priors, so this is the mode of its posterior. The interval "
+    "You have changed its program's priors, so this comes from its posterior. The interval "
     "allows for uneven scatter and for animals that were measured more than once, but not for the "
     "choice of curve."
 )
@@ -59,12 +59,24 @@ class RecommendedCurve(Displayed):
 
     @cached_property
     def fit(self) -> GrowthFit:
-        """The maximum of the likelihood, or under the study's own priors, of the posterior."""
-        chosen, model = self.curves.chosen, self.model
-        if not model.has_own_priors:
+        """The maximum likelihood, or under the study's own priors, the posterior's centre."""
+        chosen = self.curves.chosen
+        if self._posterior is None:
             return chosen
-        mode = posterior_mode(model, 1, model.engine, FINE_TOLERANCE, chosen.coefficients)
-        return GrowthFit(model, mode)
+        draws = self._posterior["coefficient"]
+        centre = replace(
+            chosen.maximum,
+            estimate=np.median(draws, axis=0),
+            covariance=np.cov(draws.T),
+            flat_directions=np.empty((draws.shape[1], 0)),
+        )
+        return GrowthFit(self.model, centre)
+
+    @cached_property
+    def _posterior(self) -> Fit | None:
+        if not self.model.has_own_priors:
+            return None
+        return draw_coefficients(self.model, self.curves.sampler)
 
     @cached_property
     def ages(self) -> Floats:
@@ -92,7 +104,8 @@ class RecommendedCurve(Displayed):
                 lambda model, at: model.values(at)["asymptote"][..., None], plain_only=True
             )
             table.loc["asymptote", asymptote.columns] = asymptote.iloc[0]
-        return pd.concat([table, self.lengths_at(self.ages)]).rename_axis("quantity")
+        table = pd.concat([table, self.lengths_at(self.ages)]).rename_axis("quantity")
+        return table.assign(flag=table["flag"].where(table["flag"] == NOT_IDENTIFIED, self._flag))
 
     def answer(self) -> Answer:
         name = self.model.curve_name
@@ -105,11 +118,12 @@ class RecommendedCurve(Displayed):
             quantity, label = "asymptote", f"The asymptotic length{unit} of the {name} curve"
         why = (
             f"The {name} curve was chosen by AICc, with a margin in favour of the usual, plain "
-            f"ones. {obstacle}{_WITH_OWN_PRIORS if self.model.has_own_priors else _WITHOUT_PRIORS}"
+            f"ones. {obstacle}{_WITH_OWN_PRIORS if self._posterior else _WITHOUT_PRIORS}"
         )
         row = self.estimates.loc[[quantity], ["estimate", "se", "lower", "upper"]].to_numpy()[0]
         estimate, se, lower, upper = map(float, row)
-        return Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, _CAUTION)
+        answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, _CAUTION)
+        return answer.flagged(self._flag)
 
     def warn_of_misfit(self) -> None:
         """Name points that lie far from the curve, and say if residuals run in streaks."""
@@ -133,6 +147,10 @@ class RecommendedCurve(Displayed):
                 "too large."
             )
 
+    @property
+    def _flag(self) -> str:
+        return self._posterior.flag if self._posterior else ""
+
     def _why_no_asymptote(self) -> str:
         if self.model.indeterminate:
             return "It has no final size, so the answer is a length at an age. "
@@ -145,11 +163,14 @@ class RecommendedCurve(Displayed):
     @cached_property
     def _weighted(self) -> tuple[list[GrowthFit], Floats]:
         """The chosen fit and then its serious rivals, each widened, and their AICc weights."""
-        if self.fit is not self.curves.chosen:  # its rivals know nothing of those priors
+        if self._posterior:  # its rivals know nothing of those priors
             return [widened(self.fit)], np.ones(1)
         weights = akaike_weights(self.curves.selection["aicc"].sort_index())
         chosen = self.curves.fits.index(self.curves.chosen)
-        order = list(dict.fromkeys([chosen, *np.flatnonzero(weights > _NEGLIGIBLE_WEIGHT)]))
+        rivals = np.flatnonzero(weights > _NEGLIGIBLE_WEIGHT)
+        order = list(
+            dict.fromkeys([chosen, *(i for i in rivals if not _is_held(self.curves.fits[i]))])
+        )
         return [widened(self.curves.fits[i]) for i in order], np.asarray(weights)[order]
 
     def _intervals(self, quantity: Quantity, plain_only: bool = False) -> pd.DataFrame:
@@ -165,6 +186,11 @@ class RecommendedCurve(Displayed):
 
     def _main_table(self) -> pd.DataFrame:
         return self.estimates
+
+
+def _is_held(fit: GrowthFit) -> bool:
+    """Whether it may lie against a bound of the study's, past which its program gives no slope."""
+    return fit.model.has_own_priors and fit.maximum.rank < fit.coefficients.size
 
 
 def recommended_answer(
