@@ -97,7 +97,6 @@ def test_every_stan_program_passes_a_small_calibration(tmp_path):
     # A twin stands for its plain program. docs/calibration.md says why some have no case.
     calibrated = {program.removeprefix("tuned/") for program in summary.program}
     others = {"humerus_by_animal", "length_catch_curve_as_script", "length_catch_curve_integrated"}
-    others |= {"indeterminate_gompertz", "indeterminate_von_bertalanffy"}
     assert {path.stem for path in STAN.glob("*.stan")} - calibrated <= others
     assert summary.passed.all()
     assert 0.9 < summary.coverage_95.mean() < 0.99

@@ -82,7 +82,9 @@ class Density:
         point = self._point(theta)
         try:
             value, gradient = self._program.log_density(point)
-            value -= self._bounds.log_density(point)[0] if self._bounds else self._slope @ theta
+            value -= (
+                self._bounds.log_density(point)[0] if self._bounds else float(self._slope @ theta)
+            )
         except StanError:  # the point is outside a bound, or its ODE is too stiff to solve
             value = np.nan
         if not np.isfinite(value):

@@ -167,11 +167,10 @@ class RecommendedCurve(Displayed):
             return [widened(self.fit)], np.ones(1)
         weights = akaike_weights(self.curves.selection["aicc"].sort_index())
         chosen = self.curves.fits.index(self.curves.chosen)
-        rivals = np.flatnonzero(weights > _NEGLIGIBLE_WEIGHT)
-        order = list(
-            dict.fromkeys([chosen, *(i for i in rivals if not _is_held(self.curves.fits[i]))])
-        )
-        return [widened(self.curves.fits[i]) for i in order], np.asarray(weights)[order]
+        fits = self.curves.fits
+        rivals = [i for i, weight in enumerate(weights) if weight > _NEGLIGIBLE_WEIGHT]
+        order = [chosen, *(i for i in rivals if i != chosen and not _is_held(fits[i]))]
+        return [widened(fits[i]) for i in order], np.asarray(weights)[order]
 
     def _intervals(self, quantity: Quantity, plain_only: bool = False) -> pd.DataFrame:
         fits, weights = self._weighted

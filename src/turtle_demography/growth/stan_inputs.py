@@ -63,7 +63,7 @@ def program_data(
 
 def sampling_tolerance(model: "GrowthModel") -> float:
     """It keeps the solver's error well below the curve's, which falls as the root of the size."""
-    return 1e-3 / max(len(model.points), 100) ** 0.5
+    return float(1e-3 / np.sqrt(max(len(model.points), 100)))
 
 
 def in_order(points: pd.DataFrame) -> Integers:
