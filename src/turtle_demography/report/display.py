@@ -2,7 +2,7 @@
 
 import base64
 import html
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -98,9 +98,28 @@ def show_callout(kind: str, text: str, title: str = "") -> None:
 
 
 def show_png(png: bytes, caption: str, width: int) -> None:
-    bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": caption}
-    show_value(bundle, metadata={"image/png": {"width": width, "alt": caption}}, raw=True)
+    bundle, metadata = _image(png, caption, width)
+    show_value(bundle, metadata=metadata, raw=True)
     show_aside(caption)
+
+
+def keep_place_for_png(caption: str, width: int) -> Callable[[bytes], None]:
+    """Show a figure's caption now. The function that is returned puts the image above it."""
+    show_heading()
+    place = display({"text/plain": caption}, raw=True, display_id=True)
+    show_aside(caption)
+
+    def fill(png: bytes) -> None:
+        if place:  # there is none outside a kernel
+            bundle, metadata = _image(png, caption, width)
+            place.update(bundle, metadata=metadata, raw=True)
+
+    return fill
+
+
+def _image(png: bytes, caption: str, width: int) -> tuple[dict[str, str], dict[str, Any]]:
+    bundle = {"image/png": base64.b64encode(png).decode(), "text/plain": caption}
+    return bundle, {"image/png": {"width": width, "alt": caption}}
 
 
 def show_program(program: Program, folded: bool = False) -> None:

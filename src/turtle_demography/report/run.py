@@ -25,6 +25,7 @@ from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.report import display, saving, study, writer
 from turtle_demography.report.cells import Cells
+from turtle_demography.report.figures import Figures
 from turtle_demography.report.level_loop import LevelLoop
 from turtle_demography.report.steps import Output, Settings
 from turtle_demography.resources import DATA
@@ -53,6 +54,7 @@ class NotebookRun:
         self._cells = Cells(self, namespace, self._settings_now)
         self._sources: dict[_Version, Source] = {}
         self._files_written: set[str] = set()
+        self._figures = Figures()
         self._start()
 
     @classmethod
@@ -176,16 +178,15 @@ class NotebookRun:
         self, name: str, figure: Figure | None, caption: str, basis: str | None = None
     ) -> None:
         """Show a figure, and save it as figures/<name>.png and .pdf."""
-        if figure is not None and (files := self._record_figure(name, figure, caption, basis)):
-            width = round(figure.get_figwidth() * 100)
-            display.show_png(files["png"], writer.numbered(name) + caption, width)
+        if figure is not None:
+            self._record_figure(name, figure, caption, basis, is_shown=True)
 
     def save_figure(
         self, name: str, figure: Figure | None, caption: str, basis: str | None = None
     ) -> None:
         """Save a figure for the report, without showing it in the notebook."""
         if figure is not None:
-            self._record_figure(name, figure, caption, basis)
+            self._record_figure(name, figure, caption, basis, is_shown=False)
 
     def fit(self, name: str, fit: Fit, basis: str | None = None) -> Fit:
         """Check a posterior, show the verdict, and save the draws as posterior/<name>.nc."""
@@ -236,7 +237,7 @@ class NotebookRun:
 
     def _start(self) -> None:
         """Take the parameters. What was made with other values of them no longer counts."""
-        self._began, self._seconds_drawing = time.perf_counter(), 0.0
+        self._began, self._figures.seconds = time.perf_counter(), 0.0
         self._has_finished = False
         self._cells.steps.failed.clear()
         warnings.simplefilter("always", AnalysisWarning)
@@ -310,18 +311,14 @@ class NotebookRun:
             display.show_aside("To update the results folder, run the cell with run.finish again.")
 
     def _record_figure(
-        self, name: str, figure: Figure, caption: str, basis: str | None
-    ) -> dict[str, bytes] | None:
-        """It is drawn at once, so that what is saved is what was seen, unless nothing is shown."""
+        self, name: str, figure: Figure, caption: str, basis: str | None, is_shown: bool
+    ) -> None:
         self._check()
         if level := self._cells.loop.current:
             figure.suptitle(level, x=0.01, ha="left", weight="bold")
         style.add_provenance(figure, basis or self.basis)
-        began = time.perf_counter()
-        files = None if display.is_hidden() else style.rendered(figure)
-        self._seconds_drawing += time.perf_counter() - began
-        self._record("figure", name, files or figure, caption, basis)
-        return files
+        drawn = self._figures.draw(figure, writer.numbered(name) + caption if is_shown else None)
+        self._record("figure", name, drawn, caption, basis)
 
     def _note_input(self, source: Source, label: str) -> None:
         self._check()
@@ -387,9 +384,10 @@ class NotebookRun:
     def _save(self, record: dict[str, Any]) -> None:
         def fill(folder: Path) -> None:
             saving.write_outputs(
-                folder, self._results(), record, self._began, self._seconds_drawing
+                folder, self._results(), record, self._began, self._figures.seconds
             )
 
+        self._figures.finish()
         if folder := saving.runners_folder():
             return fill(folder)
         steps = self._cells.steps

@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from turtle_demography.drawing import style
+from turtle_demography.drawing.painter import Drawing
 from turtle_demography.errors import InputError, OutOfOrder
 from turtle_demography.inference.programs import Program
 from turtle_demography.labels import listed
@@ -39,6 +40,8 @@ def write_outputs(
         match output.kind:
             case "table":
                 writer.table(name, value, output.caption, output.basis)
+            case "figure" if isinstance(value, Drawing):
+                writer.drawn_figure(name, value.files, output.caption)
             case "figure":
                 files = style.rendered(value) if isinstance(value, Figure) else value
                 writer.drawn_figure(name, files, output.caption)
