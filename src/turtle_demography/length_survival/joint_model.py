@@ -46,8 +46,9 @@ def program_and_data(
     empty_edges = np.empty(0) if truncated else classes.edges[-1] * _EMPTY_EDGES
     data |= {"E": empty_edges.size, "edges": np.concatenate([data["edges"], empty_edges])}
     ends = [classes.quantile(0.2), classes.quantile(0.99)]
-    ages = age_at_length(ends, max(priors.max_length, 1.01 * ends[1]), priors.growth_rate)
-    data |= {"has_trend": trend, "A": _AGES_SHOWN, "shown_age": np.linspace(*ages, _AGES_SHOWN)}
+    young, old = age_at_length(ends, max(priors.max_length, 1.01 * ends[1]), priors.growth_rate)
+    ages = np.linspace(young, old, _AGES_SHOWN)
+    data |= {"has_trend": trend, "A": ages.size, "shown_age": ages}
     data |= {"asymptote_varies": False, "asymptote_cv": 1, "G": 1, "grown": [0.5, 1]}
     if asymptote_cv is not None:
         data |= _varying_data(classes, priors, asymptote_cv, data["edges"][-1])

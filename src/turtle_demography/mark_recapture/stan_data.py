@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from turtle_demography.arrays import Flags, Floats, Integers
+from turtle_demography.arrays import Flags, Integers
 from turtle_demography.mark_recapture.design import Design
 from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED, Histories
 from turtle_demography.mark_recapture.m_array import releases
@@ -39,11 +39,11 @@ def plain_barker_data(histories: Histories, design: Design) -> dict[str, Any]:
     used, cell = np.unique(passed[row[first]].T, return_inverse=True)
     survived = (histories.first_capture[:, None] <= time) & (time < last[:, None])
 
-    def by_cell(where: Flags) -> Floats:
+    def by_cell(where: Flags) -> Any:
         animals = (where * histories.frequency[:, None]).ravel()
         return np.bincount(passed.ravel(), animals, np.prod(design.shape))[used]
 
-    def by_cohort(where: Flags) -> Floats:
+    def by_cohort(where: Flags) -> Any:
         places, size = end[where] * first.size + cohort[where], intervals * first.size
         return np.bincount(places, histories.frequency[row[where]], size).reshape(intervals, -1)
 

@@ -36,7 +36,7 @@ class Check(Displayed):
         return self.observed.to_frame("observed").assign(predicted=median, lower=lower, upper=upper)
 
 
-def predictive_checks(
+def check_predictions(
     patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
 ) -> list[Check]:
     """Counts are drawn about what the Stan program expects. Each check that fails is warned of."""

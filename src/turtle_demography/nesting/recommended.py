@@ -11,7 +11,7 @@ from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
 from turtle_demography.inference.model import ProgramError
-from turtle_demography.nesting.checks import Check, predictive_checks
+from turtle_demography.nesting.checks import Check, check_predictions
 from turtle_demography.nesting.model import LONGEST_WAIT, Parts, informed_parts, sample_nesting
 from turtle_demography.nesting.patrols import Patrols
 from turtle_demography.nesting.seasons import numbers_by_season
@@ -88,7 +88,7 @@ class NestingFit(Displayed):
         return numbers_by_season(self.patrols, self.parts, self.fit)
 
     def checks(self, rng: np.random.Generator) -> list[Check]:
-        return predictive_checks(self.patrols, self.parts, self.fit, rng)
+        return check_predictions(self.patrols, self.parts, self.fit, rng)
 
     def beside_naive(self, engine: str = "auto") -> pd.DataFrame:
         """Each result, beside what the sightings give when they are taken at face value."""

@@ -20,6 +20,7 @@ MOVED_MODULES: dict[str, str] = {
     "mark_recapture.events": "mark_recapture.records",
     "mark_recapture.history_strings": "mark_recapture.histories",
     "mark_recapture.predictors": "mark_recapture.design",
+    "nesting.expected": "released.nesting",
     "nesting.tags": "nesting.patrols",
     "notebook_worker": "runner.worker",
     "output.notebook_page": "pages.notebook",
@@ -291,6 +292,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "population.plots.viability": ["growth_rates", "reduction_needed", "variance_shares"],
         "papers.synthesis.plots": ["survival_by_stage"],
     },
+    "nesting.checks": {"released.nesting": ["predictive_checks"]},
     "population.bycatch": {"released.names": ["CATCH_PRIOR", "bycatch_data"]},
     "report.run": {"released.run": ["Run"], "report.study": ["running_notebook"]},
     "report.style": {

@@ -114,7 +114,8 @@ def with_survival_by_age(fit: Fit, lengths: Floats) -> Fit:
     if "fitted_age" in fit.draws or (fit.source and fit.source.is_edited):
         return fit
     asymptote = max(fit["max_length"].mean(), 1.01 * lengths[1])
-    ages = np.linspace(*-np.log1p(-lengths / asymptote) / fit["growth_rate"].mean(), 40)
+    young, old = -np.log1p(-lengths / asymptote) / fit["growth_rate"].mean()
+    ages = np.linspace(young, old, 40)
     reference = fit.draws["reference_age"][..., None]
     decades = (np.minimum(ages, 3 * reference) - reference) / 10
     survival = np.exp(-fit.draws["mortality"][..., :1] * np.exp(fit.draws["trend"] * decades))

@@ -77,7 +77,7 @@ def to_html(
     """An escaped table. An estimate gets the digits that the `se` in its row supports."""
     frame = flat(frame)
     shown = frame.drop(columns=_for_scoring(frame))
-    if "flag" in shown and not shown["flag"].fillna("").any():
+    if "flag" in shown and not shown["flag"].dropna().any():
         shown = shown.drop(columns="flag")
     aligned = {
         name: "right" if pd.api.types.is_numeric_dtype(shown[name]) else "left" for name in shown

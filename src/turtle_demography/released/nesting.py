@@ -1,0 +1,85 @@
+"""What a posterior of the package's own nesting program expects, worked out without Stan."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from turtle_demography.arrays import Floats
+from turtle_demography.inference import Fit
+from turtle_demography.nesting.checks import Check, check_predictions
+from turtle_demography.nesting.model import LONGEST_WAIT, Parts, tags_needed
+from turtle_demography.nesting.patrols import Patrols
+from turtle_demography.nesting.seasons import numbers_by_season
+
+_MOST_DRAWS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Expected:
+    """Arrays have draws first. [s, t] is about season t, for a female that nested in season s."""
+
+    patrols: Patrols
+    parts: Parts
+    fit: Fit
+
+    def draws(self, name: str) -> Floats:
+        values = self.fit[name]
+        return values[:: -(-len(values) // _MOST_DRAWS)]
+
+    @cached_property
+    def years_away(self) -> Floats:
+        season = np.arange(len(self.patrols.years), dtype=float)
+        return np.maximum(season - season[:, None], 0)
+
+    @cached_property
+    def next_nesting(self) -> Floats:
+        """She lives, and next nests in t."""
+        year, returns = self.draws("fitted_year"), self._seen(new=False) + 1
+        good_year = year - np.average(year, axis=1, weights=returns, keepdims=True)
+        wait = np.clip(self.years_away, 1, LONGEST_WAIT).astype(int) - 1
+        log_odds = special.logit(self.draws("nesting_chance"))[:, wait] + good_year[:, None]
+        chance = special.expit(log_odds) * (self.years_away > 0)
+        waited = np.cumprod(1 - chance, axis=2) / (1 - chance)
+        return np.asarray(
+            waited * chance * self.draws("survival")[:, None, None] ** self.years_away
+        )
+
+    @cached_property
+    def nests_unseen_since(self) -> Floats:
+        missed = self.next_nesting * (1 - self.draws("fitted_seen")[:, 1, None])
+        return np.asarray(
+            np.linalg.solve(np.eye(missed.shape[1]) - missed, self.next_nesting), float
+        )
+
+    @cached_property
+    def stays(self) -> Floats:
+        """(draw, 1, 1): a new female is no transient."""
+        return 1 - self.parts.transients * self.draws("transience")[:, None, None]
+
+    def releases(self) -> list[tuple[Floats, Floats, Floats]]:
+        """By kind of female: the numbers seen, and her chances to stay and to be known again."""
+        seasons, kinds = self.patrols.seasons, []
+        needs = tags_needed(seasons, self.parts)
+        log_kept = np.log1p(-self.draws("tag_loss"))[:, None, None] * self.years_away
+        together = self.parts.lost_together * self.draws("lost_together")[:, None, None]
+        for (is_new, tags), females in seasons.groupby([seasons.is_new, needs]):
+            some_left = 1 - (-np.expm1(log_kept * (1 - together))) ** tags
+            known = np.exp(log_kept * together) * some_left if tags else np.ones_like(log_kept)
+            counts = females.season.value_counts().reindex(self.patrols.years, fill_value=0)
+            kinds.append((counts.to_numpy(float), self.stays**is_new, known))
+        return kinds
+
+    def numbers(self, rng: np.random.Generator) -> pd.DataFrame:
+        """By season: the nesting `females`, seen or not, and the `recruit_share` among them."""
+        return numbers_by_season(self.patrols, self.parts, self.fit)
+
+    def _seen(self, new: bool) -> Floats:
+        counts = self.patrols.by_season()
+        return np.asarray(counts.new_females if new else counts.females - counts.new_females, float)
+
+
+def predictive_checks(expected: Expected, rng: np.random.Generator) -> list[Check]:
+    return check_predictions(expected.patrols, expected.parts, expected.fit, rng)
