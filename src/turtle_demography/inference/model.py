@@ -144,7 +144,7 @@ class StanModel(ABC):
             {name: np.ascontiguousarray(values[:, ::thin]) for name, values in each.items()}
             for each in (draws, stats)
         )
-        return draws, stats | {"divergent__": diverged}
+        return draws, stats | {"divergent__": np.asarray(diverged, dtype=float)}
 
     @abstractmethod
     def maximise(self, start: Values) -> Optimum:

@@ -24,6 +24,8 @@ from turtle_demography.inference import (
 )
 from turtle_demography.population.shorthand import rate_name
 
+# This stands for the prior in stan/bycatch.stan, whatever a study has edited that to.
+CATCH_PRIOR = (0.05, 2.5)
 _RESAMPLED_AT_ONCE = 2_000_000
 
 
@@ -100,7 +102,7 @@ def fit_bycatch(
     strata: pd.DataFrame,
     sampler: Sampler,
     *,
-    catch_prior: tuple[float, float] | None = None,
+    catch_prior: tuple[float, float] = CATCH_PRIOR,
     prior_only: bool = False,
 ) -> Fit:
     """Sample each stratum's `rate` and `clustering`, in the order of `strata`.
@@ -111,7 +113,7 @@ def fit_bycatch(
     """
     _check(sets, strata)
     data = stan_data(sets, strata) | {"prior_only": prior_only}
-    if catch_prior is not None:
+    if catch_prior is not CATCH_PRIOR:
         data |= {"tries_a_prior": 1, "catch_prior": catch_prior}
     fit = load_model("bycatch", data, sampler.engine).sample(sampler, adapt_delta=0.9)
     if "fleet_effort" not in strata:

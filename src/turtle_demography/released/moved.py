@@ -293,7 +293,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "papers.synthesis.plots": ["survival_by_stage"],
     },
     "nesting.checks": {"released.nesting": ["predictive_checks"]},
-    "population.bycatch": {"released.names": ["CATCH_PRIOR", "bycatch_data"]},
+    "population.bycatch": {"released.names": ["bycatch_data"]},
     "report.run": {"released.run": ["Run"], "report.study": ["running_notebook"]},
     "report.style": {
         "drawing.style": [

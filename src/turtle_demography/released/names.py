@@ -83,12 +83,8 @@ METHODS = {
 }
 
 
-# The prior that stan/bycatch.stan has on the captures in a typical set.
-CATCH_PRIOR = (0.05, 2.5)
-
-
 def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
     """The data of bycatch.stan when its priors were data too."""
     data = bycatch.stan_data(sets, strata)
     del data["tries_a_prior"], data["R"], data["kind"]
-    return data | {"catch_prior": CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
+    return data | {"catch_prior": bycatch.CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
