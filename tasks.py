@@ -62,6 +62,7 @@ def turtles(arguments: str) -> None:
 
 def pytest(markers: str, **variables: str) -> None:
     install("dev")
+    variables["OPENBLAS_NUM_THREADS"] = "1"  # each core has a process, and idle threads would spin
     run(PYTHON, "-m", "pytest", "-n", "auto", "--dist", "loadgroup", "-m", markers, **variables)
 
 

@@ -12,6 +12,8 @@ def environment(**changes):
 
 
 def turtles(*arguments, cwd=None, **variables):
+    if arguments[0] == "run" and "PYTEST_XDIST_WORKER" in os.environ:
+        variables.setdefault("TURTLE_CORES", "1")  # other tests are using the other cores
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
         cwd=cwd,

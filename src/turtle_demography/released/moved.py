@@ -132,6 +132,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "released.growth": ["coefficients_of", "plain_data", "plain_point", "tuned_data"]
     },
     "inference": {"released.programs": ["plain_is_chosen"]},
+    "inference.arviz_calls": {"released.names": ["save_netcdf"]},
     "inference.programs": {"released.programs": ["choose_plain", "plain_is_chosen"]},
     "length_survival.immigration_curve": {
         "released.lengths": [

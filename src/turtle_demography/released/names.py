@@ -15,6 +15,7 @@ from turtle_demography.drawing import style
 from turtle_demography.growth.fitting import starting_points
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.inference import Fit, Sampler, load_model, maximise_likelihood
+from turtle_demography.inference.arviz_calls import _is_legacy
 from turtle_demography.population import bycatch
 from turtle_demography.readers.columns import Column
 from turtle_demography.readers.grid import Grid, Row
@@ -88,3 +89,12 @@ def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
     data = bycatch.stan_data(sets, strata)
     del data["tries_a_prior"], data["R"], data["kind"]
     return data | {"catch_prior": bycatch.CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
+
+    return data | {"catch_prior": CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
+
+
+def save_netcdf(data: Any, path: Path, **attributes: str) -> None:
+    """Write a file that `arviz.from_netcdf` opens, with attributes on its posterior."""
+    data["posterior"].attrs.update(attributes)
+    uncompressed = {"compress": False} if _is_legacy() else {}  # draws barely compress
+    data.to_netcdf(str(path), engine="h5netcdf", **uncompressed)
