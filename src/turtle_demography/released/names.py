@@ -90,8 +90,6 @@ def bycatch_data(sets: pd.DataFrame, strata: pd.DataFrame) -> dict[str, Any]:
     del data["tries_a_prior"], data["R"], data["kind"]
     return data | {"catch_prior": bycatch.CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
 
-    return data | {"catch_prior": CATCH_PRIOR, "clustering_prior": [1.5, 0.7]}
-
 
 def save_netcdf(data: Any, path: Path, **attributes: str) -> None:
     """Write a file that `arviz.from_netcdf` opens, with attributes on its posterior."""
