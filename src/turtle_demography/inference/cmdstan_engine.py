@@ -160,6 +160,7 @@ class CmdStanModel(StanModel):
                 adapt_delta=tuning.adapt_delta,
                 max_treedepth=tuning.max_depth,
                 metric=tuning.metric,
+                inv_metric=tuning.covariance,
                 inits=[for_stan(start) for start in starts] if starts else None,
                 sig_figs=_DIGITS,
                 output_dir=folder,

@@ -95,14 +95,16 @@ class StanModel(ABC):
         max_depth: int = 10,
         metric: str = "diag_e",
         thin: int = 1,
+        covariance: Floats | None = None,
     ) -> Fit:
         """Run NUTS. `inits` are starting values, once for all chains or once for each.
 
         A model that mixes slowly takes `thin` steps for each of the sampler's `draws`.
+        A dense metric starts from any `covariance` of the unconstrained parameters.
         If the chains disagree, they are started once more, from better values.
         """
         starts = [inits] * sampler.chains if isinstance(inits, Mapping) else inits
-        tuning = Tuning(adapt_delta, max_depth, metric, thin)
+        tuning = Tuning(adapt_delta, max_depth, metric, thin, covariance)
         attempt = Attempt(sampler, tuning, list(starts) if starts else None)
         causes: list[str] = []
         began = time.perf_counter()
@@ -119,7 +121,12 @@ class StanModel(ABC):
             sample_stats: dict[str, Any] = {new: stats[old] for old, new in _ARVIZ_NAMES.items()}
             sample_stats["diverging"] = sample_stats["diverging"].astype(bool)
             settings = asdict(attempt.sampler) | asdict(attempt.tuning)
-            del settings["engine"], settings["cores"], settings["most_draws"]
+            del (
+                settings["engine"],
+                settings["cores"],
+                settings["most_draws"],
+                settings["covariance"],
+            )
             if causes:
                 settings["repeated_because"] = causes
             seconds = time.perf_counter() - began

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from turtle_demography.arrays import Floats
 from turtle_demography.inference.diagnostics import ESS_FLOOR
 from turtle_demography.inference.fit import Fit, Sampler
 
@@ -22,6 +23,7 @@ class Tuning:
     max_depth: int
     metric: str
     thin: int = 1
+    covariance: Floats | None = None
 
 
 @dataclass(frozen=True)

@@ -139,6 +139,7 @@ class StanliModel(StanModel):
                 delta=tuning.adapt_delta,
                 max_depth=tuning.max_depth,
                 metric=tuning.metric,
+                inv_metric=tuning.covariance,
                 inits=inits,
                 refresh=refresh,
             )
