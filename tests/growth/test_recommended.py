@@ -108,4 +108,5 @@ def test_a_large_sample_keeps_pointwise_draws_of_only_some_points(rng, sampler):
     )
     fit = growth.sample_growth(model, replace(sampler, chains=1, warmup=100, draws=25))
     assert fit["log_lik"].shape == (50, MOST_CHECKED)
+    assert fit.sample_stats["n_steps"].mean() < 12  # the metric came from the curvature at the mode
     assert growth.standardised_residuals(model, fit).std() == pytest.approx(1, abs=0.08)

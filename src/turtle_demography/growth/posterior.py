@@ -18,7 +18,14 @@ from turtle_demography.growth.stan_inputs import (
     program_data,
     sampling_tolerance,
 )
-from turtle_demography.inference import Fit, Sampler, ledger, load_model, psis_loo
+from turtle_demography.inference import (
+    Fit,
+    MaximumLikelihood,
+    Sampler,
+    ledger,
+    load_model,
+    psis_loo,
+)
 
 # Each point takes three numbers a draw, so a large sample is checked on some of its points.
 MOST_CHECKED = 1000
@@ -27,7 +34,9 @@ MOST_CHECKED = 1000
 _MOST_PRIOR_KEPT = 0.7
 _CURVE_AGES = 40
 # With more points, a posterior is nearer to normal, and each step of the sampler is dearer.
-_FEW_POINTS = 300
+_FEW_POINTS, _MANY_POINTS = 300, 1000
+# Stan keeps the metric that it is given through a warm-up this short.
+_SHORT_WARMUP = 140
 # The program's variables that a fit holds under other names or in other shapes.
 _REARRANGED = ("x0", "h", "habitat_effect", "sd_slope", "start", *PREDICTIONS)
 
@@ -40,7 +49,7 @@ def sample_growth(model: GrowthModel, sampler: Sampler) -> Fit:
     """
     mode = _mode(model, sampler)
     # A habitat that is richer than the reference needs more of its curve.
-    values = model.values(mode)
+    values = model.values(mode.estimate)
     pace = np.array([max(values.get(f"quality[{name}]", 1), 1) for name in model.groups[1]])
     reach = (model.points["age"] * pace[model.groups[0]]).max()
     ages = 1.5 * reach * np.linspace(0, 1, _CURVE_AGES) ** 2
@@ -165,27 +174,33 @@ def draw_coefficients(model: GrowthModel, sampler: Sampler) -> Fit:
     return replace(fit, draws={"coefficient": model.coordinates.coefficients(fit.draws)})
 
 
-def _mode(model: GrowthModel, sampler: Sampler) -> Floats:
+def _mode(model: GrowthModel, sampler: Sampler) -> MaximumLikelihood:
     guesses = starting_points(model, np.random.default_rng(sampler.seed), 6)
     posterior = Density(model, sampler.engine, use_priors=True, tolerance=COARSE_TOLERANCE)
     with ledger.purpose("searched for starting values"):
-        return posterior.maximum(guesses).estimate
+        return posterior.maximum(guesses)
 
 
-def _sample(model: GrowthModel, mode: Floats, sampler: Sampler, wanted: pd.DataFrame | None) -> Fit:
-    size = len(model.points)
+def _sample(
+    model: GrowthModel, mode: MaximumLikelihood, sampler: Sampler, wanted: pd.DataFrame | None
+) -> Fit:
+    size, covariance = len(model.points), None
+    adapt_delta, thin = (0.98 if size <= _FEW_POINTS else 0.9), 2
     if model.indeterminate:
         # Its posterior lies along thin, curved ridges, which take long to learn and to cover.
-        sampler, adapt_delta, thin = replace(sampler, warmup=2 * sampler.warmup), 0.95, 3
-    else:
-        adapt_delta, thin = (0.98 if size <= _FEW_POINTS else 0.9), 2
+        sampler, adapt_delta, thin = replace(sampler, warmup=2 * sampler.warmup), 0.95, 4
+    elif size > _MANY_POINTS and not (model.has_own_priors or mode.flat_directions.size):
+        # Stan would blur so narrow a posterior's shape, which the curvature at its mode gives well.
+        sampler = replace(sampler, warmup=min(sampler.warmup, _SHORT_WARMUP))
+        covariance = (mode.covariance + mode.covariance.T) / 2
     data = program_data(model, wanted=wanted, tolerance=sampling_tolerance(model))
     return load_model(model.name, data, sampler.engine).sample(
         sampler,
-        inits=model.coordinates.point(mode),
+        inits=model.coordinates.point(mode.estimate),
         adapt_delta=adapt_delta,
         # Until the metric has adapted, deeper trees would take most of the time.
         max_depth=5 if model.indeterminate else 6,
         metric="dense_e",
         thin=thin if size <= _FEW_POINTS else 1,
+        covariance=covariance,
     )
