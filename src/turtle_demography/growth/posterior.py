@@ -54,8 +54,9 @@ def sample_growth(model: GrowthModel, sampler: Sampler) -> Fit:
     reach = (model.points["age"] * pace[model.groups[0]]).max()
     ages = 1.5 * reach * np.linspace(0, 1, _CURVE_AGES) ** 2
     wanted = pd.concat([model.observations.iloc[checked_rows(model)], unmeasured(ages)])
-    # A rate has a long tail, which takes more draws to cover.
-    fit = _sample(model, mode, sampler.longer(2), wanted)
+    # A rate has a long tail, which takes more draws to cover, and most of all if K grows.
+    thin = 1 if len(model.points) > _FEW_POINTS else 4 if model.indeterminate else 2
+    fit = _sample(model, mode, sampler.longer(2), wanted, thin)
 
     coefficients = model.coordinates.coefficients(fit.draws)
     points, curve = np.split(np.argsort(in_order(wanted)), [-ages.size])
@@ -170,7 +171,7 @@ def residual_run_check(model: GrowthModel, fit: Fit, rng: np.random.Generator) -
 def draw_coefficients(model: GrowthModel, sampler: Sampler) -> Fit:
     """Draws of `coefficient` alone."""
     mode = _mode(model, sampler)
-    fit = _sample(model, mode, sampler, None)
+    fit = _sample(model, mode, sampler, None, 1)
     return replace(fit, draws={"coefficient": model.coordinates.coefficients(fit.draws)})
 
 
@@ -182,13 +183,17 @@ def _mode(model: GrowthModel, sampler: Sampler) -> MaximumLikelihood:
 
 
 def _sample(
-    model: GrowthModel, mode: MaximumLikelihood, sampler: Sampler, wanted: pd.DataFrame | None
+    model: GrowthModel,
+    mode: MaximumLikelihood,
+    sampler: Sampler,
+    wanted: pd.DataFrame | None,
+    thin: int,
 ) -> Fit:
     size, covariance = len(model.points), None
-    adapt_delta, thin = (0.98 if size <= _FEW_POINTS else 0.9), 2
+    adapt_delta = 0.98 if size <= _FEW_POINTS else 0.9
     if model.indeterminate:
-        # Its posterior lies along thin, curved ridges, which take long to learn and to cover.
-        sampler, adapt_delta, thin = replace(sampler, warmup=2 * sampler.warmup), 0.95, 4
+        # Its posterior lies along thin, curved ridges, which take long to learn.
+        sampler, adapt_delta = replace(sampler, warmup=2 * sampler.warmup), 0.95
     elif size > _MANY_POINTS and not (model.has_own_priors or mode.flat_directions.size):
         # Stan would blur so narrow a posterior's shape, which the curvature at its mode gives well.
         sampler = replace(sampler, warmup=min(sampler.warmup, _SHORT_WARMUP))
@@ -201,6 +206,6 @@ def _sample(
         # Until the metric has adapted, deeper trees would take most of the time.
         max_depth=5 if model.indeterminate else 6,
         metric="dense_e",
-        thin=thin if size <= _FEW_POINTS else 1,
+        thin=thin,
         covariance=covariance,
     )
