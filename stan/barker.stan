@@ -88,8 +88,9 @@ model {
     here += starts[t];
     uncaught[t] = here + away;
     vector[N] arrives = here .* F[cell[t]] + away .* F_prime[cell[t]];
-    target += log_chance(next_caught[t], arrives .* p[cell[t]]);
-    here = arrives .* (1 - p[cell[t]]);
+    vector[N] caught = arrives .* p[cell[t]];
+    target += log_chance(next_caught[t], caught);
+    here = arrives - caught;
     away = uncaught[t] - arrives;
   }
 
@@ -99,9 +100,10 @@ model {
   for (back in 1:T) {
     int t = T + 1 - back;
     vector[N] resighted_and_dies = uncaught[t] .* dies_resighted[cell[t]];
+    vector[N] resighted_and_lives = lives_resighted[cell[t]];
     target += log_chance(found_dead[t], uncaught[t] .* dies_found[cell[t]]);
-    target += log_chance(last_resighted[t], resighted_and_dies + lives_resighted[cell[t]] .* chi);
-    target += log_chance(removed[t], resighted_and_dies + lives_resighted[cell[t]] .* uncaught[t]);
+    target += log_chance(last_resighted[t], resighted_and_dies + resighted_and_lives .* chi);
+    target += log_chance(removed[t], resighted_and_dies + resighted_and_lives .* uncaught[t]);
     chi = uncaught[t] .* dies_unseen[cell[t]] + lives_unseen[cell[t]] .* chi;
     target += log_chance(never_seen_again[t], chi);
   }

@@ -8,6 +8,9 @@ vector rates(matrix design, vector coefficients, array[] int row, vector fixed) 
 // The log chance of events that each happened `count` times. One that never happened may have a
 // chance of zero.
 real log_chance(vector count, vector chance) {
+  if (max(count) == 0) {
+    return 0;  // only to save time
+  }
   vector[rows(count)] never = 1 - fmin(ceil(count), 1);
   return dot_product(count, log(chance + never));
 }
