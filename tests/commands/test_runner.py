@@ -18,7 +18,7 @@ from turtle_demography.readers.documents import read_parameter_file
 from turtle_demography.report import open_results
 from turtle_demography.results.staging import Staging
 from turtle_demography.runner import run_notebooks
-from turtle_demography.runner.batch import longest_first, ready_to_start, share_cores
+from turtle_demography.runner.batch import divide_cores, longest_first, ready_to_start
 
 PARAMETERS = """
 label: str = "x"
@@ -247,7 +247,7 @@ def test_cores_are_all_used_and_never_oversubscribed(cores):
     started = [each.name for each in ready_to_start(longest_first(notebooks()), set(), cores)]
     assert len(started) == min(cores, len(notebooks()) - 1)
     assert "synthesis" not in started
-    assert sum(share_cores(started, cores).values()) == cores
+    assert sum(divide_cores(started, cores).values()) == cores
     assert ready_to_start([find_notebook("synthesis")], {"inoue2024"}, cores) == []
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from turtle_demography import length_survival, mark_recapture, population
+from turtle_demography import growth, length_survival, mark_recapture, population
 from turtle_demography.inference import Sampler
 from turtle_demography.inference.model import for_stan
 from turtle_demography.inference.programs import read_program
@@ -48,6 +48,7 @@ def mismatches(program, block, values, sizes):
         if value.dtype.kind not in ("i" if each["type"] == "int" and value.size else "if"):
             yield f"{name} is {values[name]}, and not {each['type']}"
         dimensions = ", ".join(filter(None, (each["array"], each["size"])))
+        dimensions = re.sub(r"\[(\d+)\]", r"[\1 - 1]", dimensions)  # Stan counts from 1
         with suppress(NameError):  # a size that is worked out in transformed data
             shape = eval(f"({dimensions},)", {}, sizes) if dimensions else ()
             if value.shape != shape and not (0 in shape and value.size == 0):
@@ -65,7 +66,7 @@ def written(tmp_path):
 
 def other_analyses(rng):
     """The uses that no calibration case has."""
-    humeri = length_survival.simulate_humeri(20, 0.04, 5.2, (0.14, 4), (200, 50), rng)
+    humeri = length_survival.simulate_humeri(20, 0.04, 5.2, (0.14, 4), (200, 50), rng, animals=20)
     life = length_survival.LifeHistory(0.16, 104, 0.04, 0.7, 28)
     classes = length_survival.length_classes(length_survival.simulate_lengths(life, 500, rng))
     priors = length_survival.GrowthPriors(104, 3, 0.04, 0.004)
@@ -73,7 +74,11 @@ def other_analyses(rng):
     histories = mark_recapture.simulate_histories([30] * 4, rates, rng)
     model = "S(.) p(.) r(.) R(0.4) R'(.) F(.) F'(F)"
     sets = {"stratum": ["a"] * 4, "effort": [1.0, 2, 1, 2], "captures": [0, 1, 0, 3]}
+    ages = np.linspace(0.5, 20, 30)
+    points = pd.DataFrame({"age": ages, "length": rng.normal(60 - 55 * np.exp(-ages / 5) + ages)})
+    curve = growth.GrowthModel(points, "indeterminate_von_bertalanffy", start=5)
     return [
+        lambda: growth.fit_growth(curve, starts=1, engine="stanli"),
         lambda: length_survival.fit_humerus_by_animal(humeri, SAMPLER),
         lambda: length_survival.fit_immigration_curve(
             classes, priors, SAMPLER, "as_script", size_limit=1e5

@@ -21,6 +21,7 @@ Values = Mapping[str, Any]
 
 _STANC_REFUSAL = re.compile(r"(?:Syntax|Semantic) error in .*", re.DOTALL)
 _REFUSED_START = re.compile(r"initiali[sz]|transform|stanli init", re.IGNORECASE)
+_UNRECORDED = ("engine", "cores", "most_draws", "covariance")
 _ARVIZ_NAMES = {
     "lp__": "lp",
     "accept_stat__": "acceptance_rate",
@@ -121,12 +122,7 @@ class StanModel(ABC):
             sample_stats: dict[str, Any] = {new: stats[old] for old, new in _ARVIZ_NAMES.items()}
             sample_stats["diverging"] = sample_stats["diverging"].astype(bool)
             settings = asdict(attempt.sampler) | asdict(attempt.tuning)
-            del (
-                settings["engine"],
-                settings["cores"],
-                settings["most_draws"],
-                settings["covariance"],
-            )
+            settings = {name: value for name, value in settings.items() if name not in _UNRECORDED}
             if causes:
                 settings["repeated_because"] = causes
             seconds = time.perf_counter() - began

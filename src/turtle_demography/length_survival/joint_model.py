@@ -134,8 +134,10 @@ def _start(classes: LengthClasses, program: str, data: dict[str, Any]) -> dict[s
     for name, value in of_each.items():
         start[name] = np.full(data["P"], value) if program in _BY_POPULATION else value
     for name, (value, is_used) in optional.items():
-        if is_used:
-            start[name] = [value] if program == "length_survival_combined" else value
+        if program == "length_survival_combined":
+            start[name] = [value] if is_used else []
+        elif is_used:
+            start[name] = value
     return start
 
 

@@ -295,6 +295,8 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     },
     "nesting.checks": {"released.nesting": ["predictive_checks"]},
     "population.bycatch": {"released.names": ["bycatch_data"]},
+    "report.display": {"released.names": ["show_programs_run"]},
+    "runner.batch": {"released.names": ["share_cores"]},
     "report.run": {"released.run": ["Run"], "report.study": ["running_notebook"]},
     "report.style": {
         "drawing.style": [

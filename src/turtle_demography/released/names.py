@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from turtle_demography.catalogue import Notebook
 from turtle_demography.cells import Cell
 from turtle_demography.drawing import style
 from turtle_demography.growth.fitting import starting_points
@@ -21,7 +22,9 @@ from turtle_demography.readers.columns import Column
 from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.layout import header_place, table_layout
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.report.display import show_aside
 from turtle_demography.results.staging import Staging
+from turtle_demography.runner.batch import divide_cores, ready_to_start
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,23 @@ def header_index_of(grid: Grid, columns: Sequence[Column], names: Mapping[str, s
 def staging_folder(output_dir: Path) -> tempfile.TemporaryDirectory[str]:
     with Staging(output_dir):  # which makes the folder, or says why it cannot
         return tempfile.TemporaryDirectory(prefix=".running-", dir=output_dir.resolve())
+
+
+def share_cores(
+    waiting: Sequence[Notebook], running: set[str], free: int
+) -> list[tuple[Notebook, int]]:
+    """The notebooks to start now, each with its part of the free cores."""
+    starting = ready_to_start(waiting, running, free + len(running))
+    shares = divide_cores([notebook.name for notebook in starting], free) if starting else {}
+    return [(notebook, shares[notebook.name]) for notebook in starting]
+
+
+def show_programs_run(programs: Sequence[Mapping[str, str]]) -> None:
+    ran = [
+        f"stan/{each['program']}.stan was {each['task']} by {each['engine']}" for each in programs
+    ]
+    if ran:
+        show_aside(f"What ran: {'; '.join(ran)}.")
 
 
 def sample_coefficients(model: GrowthModel, data: dict[str, Any], sampler: Sampler) -> Fit:

@@ -136,7 +136,7 @@ def show_program(program: Program, folded: bool = False) -> None:
     show_html(f"{details}<summary>{title}</summary>{coloured}</details>", program.text)
 
 
-def show_programs_run(uses: Sequence[tuple[Program, Mapping[str, Any]]]) -> None:
+def show_what_ran(uses: Sequence[tuple[Program, Mapping[str, Any]]]) -> None:
     ran = [f"{_called(program)} was {use['task']} ({use['engine']})" for program, use in uses]
     if ran:
         show_aside(f"What ran: {'; '.join(dict.fromkeys(ran))}.")

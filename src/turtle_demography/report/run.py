@@ -372,7 +372,7 @@ class NotebookRun:
         self._save(self._last_record)
         self._has_finished = True
         display.show_text(headline)
-        display.show_programs_run(uses)
+        display.show_what_ran(uses)
         for program, entry in uses:
             if entry["task"] in ("sampled", "maximised"):
                 self._show_unless_shown(program)

@@ -55,7 +55,7 @@ def run_notebooks(
             starting = ready_to_start(waiting, set(running), cores)
             waiting = [notebook for notebook in waiting if notebook not in starting]
             names = [*running, *(notebook.name for notebook in starting)]
-            for name, share in share_cores(sorted(names, key=order.index), cores).items():
+            for name, share in divide_cores(sorted(names, key=order.index), cores).items():
                 if name in running:
                     running[name].allow(share)
                     continue
@@ -101,7 +101,7 @@ def ready_to_start(waiting: Sequence[Notebook], running: set[str], cores: int) -
     return ready[: cores - len(running)]
 
 
-def share_cores(names: Sequence[str], cores: int) -> dict[str, int]:
+def divide_cores(names: Sequence[str], cores: int) -> dict[str, int]:
     """Divide all the cores evenly. Any that are left over go to the first notebooks."""
     each, left_over = divmod(cores, len(names))
     return {name: each + (index < left_over) for index, name in enumerate(names)}
