@@ -193,7 +193,7 @@ def _sample(
     adapt_delta = 0.98 if size <= _FEW_POINTS else 0.9
     if model.indeterminate:
         # Its posterior lies along thin, curved ridges, which take long to learn.
-        sampler, adapt_delta = replace(sampler, warmup=2 * sampler.warmup), 0.95
+        sampler, adapt_delta = replace(sampler, warmup=2 * sampler.warmup), max(adapt_delta, 0.95)
     elif size > _MANY_POINTS and not (model.has_own_priors or mode.flat_directions.size):
         # Stan would blur so narrow a posterior's shape, which the curvature at its mode gives well.
         sampler = replace(sampler, warmup=min(sampler.warmup, _SHORT_WARMUP))
@@ -204,7 +204,7 @@ def _sample(
         inits=model.coordinates.point(mode.estimate),
         adapt_delta=adapt_delta,
         # Until the metric has adapted, deeper trees would take most of the time.
-        max_depth=5 if model.indeterminate else 6,
+        max_depth=6,
         metric="dense_e",
         thin=thin,
         covariance=covariance,
