@@ -192,8 +192,10 @@ def _sample(
     size, covariance = len(model.points), None
     adapt_delta = 0.98 if size <= _FEW_POINTS else 0.9
     if model.indeterminate:
-        # Its posterior lies along thin, curved ridges, which take long to learn.
-        sampler, adapt_delta = replace(sampler, warmup=2 * sampler.warmup), max(adapt_delta, 0.95)
+        # Its posterior lies along narrow, curved ridges, which take one chain long to learn.
+        # The chains of a thinned fit learn them together.
+        sampler = replace(sampler, warmup=2 * sampler.warmup) if thin == 1 else sampler
+        adapt_delta = max(adapt_delta, 0.95)
     elif size > _MANY_POINTS and not (model.has_own_priors or mode.flat_directions.size):
         # Stan would blur so narrow a posterior's shape, which the curvature at its mode gives well.
         sampler = replace(sampler, warmup=min(sampler.warmup, _SHORT_WARMUP))

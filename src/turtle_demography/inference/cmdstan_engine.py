@@ -149,15 +149,18 @@ class CmdStanModel(StanModel):
     def _sample(
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        adapts = tuning.step_size is None
         with self._stan_errors(), tempfile.TemporaryDirectory() as folder:
             fit = self._model.sample(
                 self._data,
                 seed=sampler.seed,
                 chains=sampler.chains,
                 parallel_chains=sampler.parallel_chains,
-                iter_warmup=sampler.warmup,
+                iter_warmup=sampler.warmup if adapts else 0,
+                adapt_engaged=adapts,
+                step_size=tuning.step_size,
                 iter_sampling=sampler.draws,
-                adapt_delta=tuning.adapt_delta,
+                adapt_delta=tuning.adapt_delta if adapts else None,
                 max_treedepth=tuning.max_depth,
                 metric=tuning.metric,
                 inv_metric=tuning.covariance,
@@ -171,4 +174,5 @@ class CmdStanModel(StanModel):
                 for name, values in fit.stan_variables().items()
                 if values.size  # stanli, too, leaves out empty variables
             }
-            return draws, {name: values.T for name, values in fit.method_variables().items()}
+            stats = {name: values.T for name, values in fit.method_variables().items()}
+            return draws, stats | ({"inv_metric": fit.inv_metric} if adapts else {})

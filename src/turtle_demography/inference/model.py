@@ -1,6 +1,7 @@
 """The interface that both Stan engines implement."""
 
 import re
+import statistics
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -21,7 +22,7 @@ Values = Mapping[str, Any]
 
 _STANC_REFUSAL = re.compile(r"(?:Syntax|Semantic) error in .*", re.DOTALL)
 _REFUSED_START = re.compile(r"initiali[sz]|transform|stanli init", re.IGNORECASE)
-_UNRECORDED = ("engine", "cores", "most_draws", "covariance")
+_UNRECORDED = ("engine", "cores", "most_draws", "covariance", "step_size")
 _ARVIZ_NAMES = {
     "lp__": "lp",
     "accept_stat__": "acceptance_rate",
@@ -141,13 +142,28 @@ class StanModel(ABC):
     def _thinned(self, attempt: Attempt) -> tuple[dict[str, Floats], dict[str, Floats]]:
         """Stan's own thinning would hide the divergences of the steps that it drops."""
         thin = attempt.tuning.thin
+        if thin > 1 and attempt.sampler.chains > 1:
+            attempt = self._warmed_up_together(attempt)
         draws, stats = self._sample(attempt.sampler.longer(thin), attempt.tuning, attempt.starts)
         diverged = stats["divergent__"].reshape(attempt.sampler.chains, -1, thin).any(axis=2)
         draws, stats = (
             {name: np.ascontiguousarray(values[:, ::thin]) for name, values in each.items()}
-            for each in (draws, stats)
+            for each in (draws, {name: stats[name] for name in _ARVIZ_NAMES})
         )
         return draws, stats | {"divergent__": np.asarray(diverged, dtype=float)}
+
+    def _warmed_up_together(self, attempt: Attempt) -> Attempt:
+        """Each chain goes on from its own warm-up, with their mean metric and median step size.
+
+        Left to itself, one chain often settles on half the step of the others, and so takes twice
+        as long over a long run.
+        """
+        sampler, tuning = attempt.sampler, attempt.tuning
+        draws, stats = self._sample(replace(sampler, draws=1), tuning, attempt.starts)
+        step_size = float(statistics.median_low(stats["stepsize__"].ravel()))
+        shared = replace(tuning, covariance=stats["inv_metric"].mean(axis=0), step_size=step_size)
+        ends = [{name: draws[name][chain, -1] for name in draws} for chain in range(sampler.chains)]
+        return replace(attempt, tuning=shared, starts=ends)
 
     @abstractmethod
     def maximise(self, start: Values) -> Optimum:
@@ -161,7 +177,10 @@ class StanModel(ABC):
     def _sample(
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
-        """Variables and sampler columns under Stan's names, as (chain, draw, ...) arrays."""
+        """Variables and sampler columns under Stan's names, as (chain, draw, ...) arrays.
+
+        Among the columns, `inv_metric` is each chain's after its warm-up, if it had one.
+        """
 
     @contextmanager
     def _stan_errors(self) -> Iterator[None]:

@@ -19,11 +19,14 @@ _FAR_BELOW = 10.0
 
 @dataclass(frozen=True)
 class Tuning:
+    """With a `step_size`, nothing is adapted: the chains keep it, and the `covariance`."""
+
     adapt_delta: float
     max_depth: int
     metric: str
     thin: int = 1
     covariance: Floats | None = None
+    step_size: float | None = None
 
 
 @dataclass(frozen=True)

@@ -128,13 +128,16 @@ class StanliModel(StanModel):
     def _sample(
         self, sampler: Sampler, tuning: Tuning, starts: Sequence[Values] | None
     ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        adapts = tuning.step_size is None
         with self._stan_errors(), printed_progress(sampler.chains) as refresh:
             inits = np.array([self._start(start) for start in starts]) if starts else None
             fit = self._model.sample(
                 seed=sampler.seed,
                 chains=sampler.chains,
                 parallel_chains=sampler.parallel_chains,
-                warmup=sampler.warmup,
+                warmup=sampler.warmup if adapts else 0,
+                adapt_engaged=adapts,
+                step_size=tuning.step_size,
                 samples=sampler.draws,
                 delta=tuning.adapt_delta,
                 max_depth=tuning.max_depth,
@@ -145,4 +148,5 @@ class StanliModel(StanModel):
             )
         by_chain = (sampler.chains, sampler.draws)
         draws = {name: fit[name].reshape(*by_chain, *dims) for name, dims in fit.variables.items()}
-        return draws, {name: fit[name].reshape(by_chain) for name in stanli.SAMPLER_COLUMNS}
+        stats = {name: fit[name].reshape(by_chain) for name in stanli.SAMPLER_COLUMNS}
+        return draws, stats | {"inv_metric": np.array(fit.inv_metric)}
