@@ -14,7 +14,7 @@ from turtle_demography.released.variables import with_curve_coordinates
 
 VERSIONS = ("as_printed", "as_script", "integrated")
 # In the paper's own parameters the posterior is a curved ridge, along which the sampler is slow.
-_THIN = {"as_printed": 3, "as_script": 5, "integrated": 5}
+_THIN = {"as_printed": 2, "as_script": 5, "integrated": 4}
 
 
 def age_at_length(length: ArrayLike, max_length: ArrayLike, growth_rate: ArrayLike) -> Floats:

@@ -28,7 +28,7 @@ _OF_HUMERI = ("ratio", "width_sigma", "length_sigma")
 _AGE_CELLS, _AGES_SHOWN = 30, 20
 # Steps for each draw. An asymptote that presses on the longest class makes the sampler slow.
 _USUAL_THIN = 2
-_THIN = {"length_survival_trend": 3, "length_survival_varying": 1}
+_THIN = {"length_survival_trend": 3, "length_survival_varying": 1, "length_survival_pooled": 1}
 # As multiples of the top edge. The last lies past any asymptote.
 _EMPTY_EDGES = np.array([1.01, 1.02, 1.04, 1.08, 1.16, 10])
 
