@@ -19,6 +19,10 @@ FUNNEL = """
 parameters { real v; vector[4] x; }
 model { v ~ normal(0, 3); x ~ normal(0, exp(v / 2)); }
 """
+UNEQUAL_SCALES = """
+parameters { real<lower=0> x; real y; }
+model { x ~ gamma(4, 2); y ~ normal(x, 30); }
+"""
 ON_BOTH_SIDES = [{"x": x} for x in (-20, 20, 20, 20)]
 
 
@@ -47,6 +51,17 @@ def test_thinning_keeps_every_second_draw_and_every_divergence(write, sampler):
     diverged = whole.sample_stats["diverging"].reshape(-1, 2)
     assert (diverged[:, 1] & ~diverged[:, 0]).any()
     assert np.array_equal(thinned.sample_stats["diverging"][0], diverged.any(axis=1))
+
+
+@pytest.mark.parametrize("metric", ["diag_e", "dense_e"])
+def test_thinned_chains_share_a_step_size_and_sample_the_right_posterior(write, sampler, metric):
+    model = load_model(write(UNEQUAL_SCALES, "scales.stan"), {}, sampler.engine)
+    fit = model.sample(sampler, thin=2, metric=metric)
+    assert np.unique(fit.sample_stats["step_size"]).size == 1
+    assert fit.sample_stats["n_steps"].mean() < 10  # without the metric it takes about 30
+    assert np.unique(fit.draws["x"][:, -1]).size == sampler.chains
+    assert (fit["x"].mean(), fit["x"].std()) == pytest.approx((2, 1), abs=0.07)
+    assert fit["y"].std() == pytest.approx(np.hypot(30, 1), rel=0.05)
 
 
 @pytest.mark.slow
