@@ -88,13 +88,13 @@ def lab() -> None:
 @task
 def test() -> None:
     """run the fast tests"""
-    pytest("not (slow or prophet or cpp)")
+    pytest("not (slow or prophet)")
 
 
 @task
 def test_slow() -> None:
     """test whole notebooks, the released interface, the studies, and installation"""
-    pytest("slow and not cpp")
+    pytest("slow")
 
 
 @task

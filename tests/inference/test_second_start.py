@@ -58,7 +58,7 @@ def test_thinned_chains_share_a_step_size_and_sample_the_right_posterior(write, 
     model = load_model(write(UNEQUAL_SCALES, "scales.stan"), {}, sampler.engine)
     fit = model.sample(sampler, thin=2, metric=metric)
     assert np.unique(fit.sample_stats["step_size"]).size == 1
-    assert fit.sample_stats["n_steps"].mean() < 10  # without the metric it takes about 30
+    assert fit.sample_stats["n_steps"].mean() < 10  # an unadapted metric takes many more
     assert np.unique(fit.draws["x"][:, -1]).size == sampler.chains
     assert (fit["x"].mean(), fit["x"].std()) == pytest.approx((2, 1), abs=0.07)
     assert fit["y"].std() == pytest.approx(np.hypot(30, 1), rel=0.05)
@@ -71,7 +71,7 @@ def test_thinned_chains_share_a_step_size_and_sample_the_right_posterior(write, 
         ("catch_curve", "simulated_ages.csv", {}, "survival_stan_one_rate"),
         ("nesting_females", "simulated_patrols.csv", {}, "survival"),
         ("length_survival", "simulated_lengths.csv", {"borrow_growth": True}, "survival"),
-        ("growth", "simulated_lengths_at_age.csv", {"models": "gompertz"}, "asymptote"),
+        ("growth", "simulated_pairs.csv", {}, "asymptote"),
     ],
 )
 def test_estimates_from_chains_that_disagree_are_flagged(

@@ -312,8 +312,8 @@ def test_by_leaves_out_a_refused_level_even_if_it_is_the_first(ages, folder, cas
     assert list(estimates_in(folder).index[:2]) == ["survival[North]", "survival[South]"]
     assert ages.run("print(list(run.by_level('curve')))").strip() == "['North', 'South']"
 
-    ages.run("keep = 'site=East'", 1, 2, 3)
-    assert "No level could be analysed. East: The catch curve is rising" in ages.attempt(4).error
+    ages.run("keep = 'site=East'", 1, 2, 3, 4)
+    assert "No level could be analysed. East: The catch curve is rising" in ages.attempt(5).error
 
 
 def test_a_data_frame_can_stand_for_a_file(ages, folder):

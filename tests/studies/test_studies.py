@@ -94,10 +94,8 @@ def test_a_bad_design_is_refused_in_one_line(tmp_path):
 def test_every_stan_program_passes_a_small_calibration(tmp_path):
     succeeds("calibrate", "--replicates", "12", "--out", tmp_path)
     summary = open_results(tmp_path / "calibration").table("estimates")
-    # A twin stands for its plain program. docs/calibration.md says why some have no case.
-    calibrated = {program.removeprefix("tuned/") for program in summary.program}
-    others = {"humerus_by_animal", "length_catch_curve_as_script", "length_catch_curve_integrated"}
-    assert {path.stem for path in STAN.glob("*.stan")} - calibrated <= others
+    others = {"humerus_by_animal", "length_catch_curve_as_script"}  # docs/calibration.md says why
+    assert {path.stem for path in STAN.glob("*.stan")} - set(summary.program) == others
     assert summary.passed.all()
     assert 0.9 < summary.coverage_95.mean() < 0.99
     assert 0.42 < summary.coverage_50.mean() < 0.58

@@ -5,7 +5,7 @@ from pathlib import Path
 from turtle_demography.errors import warn
 from turtle_demography.pages.templating import render
 from turtle_demography.results.folder import all_results
-from turtle_demography.results.publishing import spare_name
+from turtle_demography.results.publishing import one_at_a_time, spare_name
 from turtle_demography.results.staging import Staging
 from turtle_demography.results.tables import format_value, to_html
 from turtle_demography.results.vocabulary import verdict_counts
@@ -23,15 +23,16 @@ def number_text(text: str) -> str:
 def write_index(output_dir: Path, failures: dict[str, str] | None = None) -> Path:
     """Write index.html for every result in a folder. `failures` are this run's, by notebook."""
     index = output_dir / "index.html"
-    page = render(
-        "index.html",
-        runs=all_results(output_dir),
-        failures=failures or {},
-        number=number_text,
-        html_table=to_html,
-        verdict_counts=verdict_counts,
-    )
-    with Staging(output_dir) as staging:
+    # Unlocked, a page made before another notebook finished could replace the one made after.
+    with Staging(output_dir) as staging, one_at_a_time(index):
+        page = render(
+            "index.html",
+            runs=all_results(output_dir),
+            failures=failures or {},
+            number=number_text,
+            html_table=to_html,
+            verdict_counts=verdict_counts,
+        )
         draft = staging.path / index.name
         draft.write_text(page, encoding="utf-8")
         try:

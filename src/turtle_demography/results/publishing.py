@@ -31,11 +31,11 @@ def publish(staged: Path, target: Path, keep: Collection[str] = ()) -> list[Path
     run.json lists each file with its hash, so the next run knows what is its own to replace.
     Those of its files that are named in `keep` are renamed too, and not removed.
     """
-    with _one_at_a_time(target):
+    with one_at_a_time(target):
         return _publish(staged, target, keep)
 
 
-def _one_at_a_time(target: Path) -> FileLock:
+def one_at_a_time(target: Path) -> FileLock:
     """Two notebooks may finish into one folder at once. The lock is not left among the results."""
     key = zlib.crc32(f"{Path.home()} {target.resolve()}".encode(errors="replace"))
     return FileLock(Path(tempfile.gettempdir(), f"turtles-{key:08x}.lock"))
