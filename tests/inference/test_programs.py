@@ -1,5 +1,6 @@
 """A study's own copies of the programs, and what is said of a mistake in one."""
 
+import re
 import shutil
 
 import numpy as np
@@ -63,6 +64,16 @@ def test_a_mistake_shows_stans_message_with_its_file_and_line(file, old, new, me
     with edited_programs({file: {old: new}}), pytest.raises(ProgramError, match=message) as error:
         catch_curve.fit_age_model(AGE, COUNT, sampler)
     assert f"'stan/{file}.stan', line {line_of(old, f'{file}.stan')}," in str(error.value)
+
+
+def test_a_mistake_quotes_no_line_of_another_file(sampler):
+    edits = {"functions/rates": {"chance + never": "chance + nevr"}}
+    with edited_programs(edits), pytest.raises(ProgramError) as error:
+        load_model("cjs", {}, sampler.engine).sample(sampler)
+    line = line_of("chance + never", "functions/rates.stan")
+    quoted = re.findall(r"(?m)^ +(\d+):  ", str(error.value))
+    assert list(map(int, quoted)) == [line - 2, line - 1, line, line + 1]
+    assert "make" not in str(error.value)
 
 
 def test_a_missing_include_is_named_with_the_line_that_asks_for_it():

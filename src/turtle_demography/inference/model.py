@@ -65,7 +65,8 @@ def _plain(value: Any) -> Any:
 
 def refuse_if_mistaken(program: Program, error: Exception) -> None:
     if refusal := _STANC_REFUSAL.search(str(error)):
-        message = refusal[0].partition("\nCommand [")[0]  # cmdstanpy adds the command that it ran
+        # CmdStan's message goes on to the command that was run.
+        message = re.split(r"\n(?:Command \[|\w*make: )", refusal[0])[0]
         raise ProgramError(program.located(message).strip()) from None
 
 

@@ -15,7 +15,7 @@ from turtle_demography.resources import STAN
 _INCLUDE = re.compile(r"[ \t]*#include\s+[\"<]?([^\s\">]+)[\">]?[ \t]*(?://.*)?")
 _COMMENT = re.compile(r"//[^\n]*|/\*.*?\*/", re.DOTALL)
 _PLACE = re.compile(r"(?<=in )'[^'\n]*', line (\d+)(?:(, column \d+ to line )(\d+))?")
-_QUOTED_LINE = re.compile(r"^ +(\d+):  ", re.MULTILINE)
+_QUOTED_LINE = re.compile(r"^( +(\d+):  )(.*\n?)", re.MULTILINE)
 
 # A study's stan/, whose files are used in place of the package's files of the same names.
 _study_folder: Path | None = None
@@ -63,8 +63,11 @@ class Program:
             )
 
         def renumbered(match: re.Match[str]) -> str:
-            return f"{origin(match[1])[1]}:  ".rjust(len(match[0]))
+            file, line = origin(match[2])
+            is_elsewhere = mistake and file != origin(mistake[1])[0]
+            return "" if is_elsewhere else f"{line}:  ".rjust(len(match[1])) + match[3]
 
+        mistake = _PLACE.search(message)
         return _QUOTED_LINE.sub(renumbered, _PLACE.sub(place, message))
 
 
