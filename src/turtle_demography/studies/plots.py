@@ -37,7 +37,7 @@ def rank_departures(replicates: pd.DataFrame) -> Figure:
         for _, ranks in quantities:
             below = (ranks.to_numpy()[:, None] <= grid).mean(axis=0)
             axes.plot(grid, below - grid, color=style.BLUE, lw=0.8, alpha=0.7)
-        axes.set_title(str(case))
+        axes.set_title(str(case), fontsize="small")
     for spare in panels[cases.ngroups :]:
         spare.remove()
     for axes in panels[: cases.ngroups][-columns:]:
