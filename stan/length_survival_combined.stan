@@ -2,6 +2,7 @@
 // no program of its own. A part that is left out has parameters of length zero.
 functions {
   #include functions/length_classes.stan
+  #include functions/in_logs.stan
   #include functions/age_trend.stan
   #include functions/varying_asymptote.stan
   #include functions/straight_line.stan
@@ -17,6 +18,7 @@ data {
   real reference_length;               // four fifths of the animals are shorter
   vector[2] max_length_prior;          // mean and SD: the notebook's curve, or, if the humeri
   vector[2] growth_rate_prior;         // are fitted here, the vague priors of length_survival_joint
+  real<lower=-1, upper=1> growth_correlation;  // of their errors
 
   int<lower=0, upper=1> has_trend;
   int<lower=1> A;
@@ -40,6 +42,8 @@ transformed data {
   vector[6] bodies = line_sums(body_radius, body_length);
   matrix[size(edges), G] needed = log_asymptotes_needed(edges, grown);
   int is_pooled = P > 1;
+  vector[2] log_length = in_logs(max_length_prior);
+  vector[2] log_rate = in_logs(growth_rate_prior);
 }
 parameters {
   real<lower=least_max_length> max_length;
@@ -73,8 +77,15 @@ transformed parameters {
   }
 }
 model {
-  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
-  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  if (growth_correlation == 0) {
+    max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+    growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  } else {                             // the two trade off along a curve, which is nearly straight in logs
+    real length_error = (log(max_length) - log_length[1]) / log_length[2];  // in SDs
+    max_length ~ lognormal(log_length[1], log_length[2]);
+    growth_rate ~ lognormal(log_rate[1] + growth_correlation * length_error * log_rate[2],
+                            sqrt(1 - square(growth_correlation)) * log_rate[2]);
+  }
   if (is_pooled) {
     typical_mortality ~ lognormal(log(0.15), 1);
     mortality_spread ~ lognormal(log(0.3), 0.5);

@@ -1,6 +1,7 @@
 // The model of length_survival.stan for several populations, whose mortalities are partly pooled.
 functions {
   #include functions/length_classes.stan
+  #include functions/in_logs.stan
 }
 data {
   int<lower=2> P;                      // populations, which share one growth curve
@@ -13,9 +14,12 @@ data {
   real reference_length;               // four fifths of the animals are shorter
   vector[2] max_length_prior;          // mean and SD, from the humeri or the notebook
   vector[2] growth_rate_prior;
+  real<lower=-1, upper=1> growth_correlation;  // of their errors
 }
 transformed data {
   real length_range = edges[K * parts + 1] - edges[1];
+  vector[2] log_length = in_logs(max_length_prior);
+  vector[2] log_rate = in_logs(growth_rate_prior);
 }
 parameters {
   real<lower=least_max_length> max_length;
@@ -36,8 +40,15 @@ transformed parameters {
   }
 }
 model {
-  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
-  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  if (growth_correlation == 0) {
+    max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+    growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  } else {                             // the two trade off along a curve, which is nearly straight in logs
+    real length_error = (log(max_length) - log_length[1]) / log_length[2];  // in SDs
+    max_length ~ lognormal(log_length[1], log_length[2]);
+    growth_rate ~ lognormal(log_rate[1] + growth_correlation * length_error * log_rate[2],
+                            sqrt(1 - square(growth_correlation)) * log_rate[2]);
+  }
   typical_mortality ~ lognormal(log(0.15), 1);
   mortality_spread ~ lognormal(log(0.3), 0.5);
   mortality ~ lognormal(log(typical_mortality), mortality_spread);

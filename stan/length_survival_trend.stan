@@ -1,6 +1,7 @@
 // The model of length_survival.stan, where the log of mortality is linear in age.
 functions {
   #include functions/length_classes.stan
+  #include functions/in_logs.stan
   #include functions/age_trend.stan
   #include functions/straight_line.stan
 }
@@ -14,6 +15,7 @@ data {
   real reference_length;               // four fifths of the animals are shorter
   vector[2] max_length_prior;          // mean and SD: the notebook's curve, or, if the humeri
   vector[2] growth_rate_prior;         // are fitted here, the vague priors of length_survival_joint
+  real<lower=-1, upper=1> growth_correlation;  // of their errors
   int<lower=1> A;
   vector[A] shown_age;                 // the ages at which survival is drawn
 
@@ -29,6 +31,8 @@ transformed data {
   real length_range = edges[K * parts + 1] - edges[1];
   vector[6] marks = line_sums(mark_radius, mark_width);
   vector[6] bodies = line_sums(body_radius, body_length);
+  vector[2] log_length = in_logs(max_length_prior);
+  vector[2] log_rate = in_logs(growth_rate_prior);
 }
 parameters {
   real<lower=least_max_length> max_length;
@@ -49,8 +53,15 @@ transformed parameters {
     numbers_with_trend(edges / max_length, growth_rate, mortality, gain, threshold, trend, reference_age), K, parts);
 }
 model {
-  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
-  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  if (growth_correlation == 0) {
+    max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+    growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  } else {                             // the two trade off along a curve, which is nearly straight in logs
+    real length_error = (log(max_length) - log_length[1]) / log_length[2];  // in SDs
+    max_length ~ lognormal(log_length[1], log_length[2]);
+    growth_rate ~ lognormal(log_rate[1] + growth_correlation * length_error * log_rate[2],
+                            sqrt(1 - square(growth_correlation)) * log_rate[2]);
+  }
   mortality ~ lognormal(log(0.15), 1);
   steepness ~ lognormal(log(20 / length_range), 0.7);
   trend ~ normal(0, 0.3);

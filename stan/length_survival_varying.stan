@@ -1,6 +1,7 @@
 // The model of length_survival.stan, where each animal has its own lognormal asymptote.
 functions {
   #include functions/length_classes.stan
+  #include functions/in_logs.stan
   #include functions/varying_asymptote.stan
   #include functions/straight_line.stan
 }
@@ -12,6 +13,7 @@ data {
   vector[K + 2] edges;                 // of the classes (cm), and of a last one for longer animals
   vector[2] max_length_prior;          // mean and SD: the notebook's curve, or, if the humeri
   vector[2] growth_rate_prior;         // are fitted here, the vague priors of length_survival_joint
+  real<lower=-1, upper=1> growth_correlation;  // of their errors
   int<lower=1> G;                      // the integral over age runs over cells of
   vector[G + 1] grown;                 // the share of its asymptote that an animal has reached
   real<lower=0> asymptote_cv;          // the notebook's guess at `variation`
@@ -29,6 +31,8 @@ transformed data {
   vector[6] marks = line_sums(mark_radius, mark_width);
   vector[6] bodies = line_sums(body_radius, body_length);
   matrix[K + 2, G] needed = log_asymptotes_needed(edges, grown);
+  vector[2] log_length = in_logs(max_length_prior);
+  vector[2] log_rate = in_logs(growth_rate_prior);
 }
 parameters {
   real<lower=least_max_length> max_length;
@@ -51,8 +55,15 @@ transformed parameters {
   }
 }
 model {
-  max_length ~ normal(max_length_prior[1], max_length_prior[2]);
-  growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  if (growth_correlation == 0) {
+    max_length ~ normal(max_length_prior[1], max_length_prior[2]);
+    growth_rate ~ normal(growth_rate_prior[1], growth_rate_prior[2]);
+  } else {                             // the two trade off along a curve, which is nearly straight in logs
+    real length_error = (log(max_length) - log_length[1]) / log_length[2];  // in SDs
+    max_length ~ lognormal(log_length[1], log_length[2]);
+    growth_rate ~ lognormal(log_rate[1] + growth_correlation * length_error * log_rate[2],
+                            sqrt(1 - square(growth_correlation)) * log_rate[2]);
+  }
   mortality ~ lognormal(log(0.15), 1);
   steepness ~ lognormal(log(20 / length_range), 0.7);
   variation ~ lognormal(log(asymptote_cv), 0.25);

@@ -2,6 +2,7 @@
 
 from turtle_demography.length_survival.growth_knowledge import (
     KnownGrowth,
+    clustered_growth,
     fit_humerus_by_animal,
     fit_marks,
     growth_from_humeri,
@@ -48,6 +49,7 @@ __all__ = [
     "LifeHistory",
     "PointEstimate",
     "age_at_length",
+    "clustered_growth",
     "fit_humerus_by_animal",
     "fit_humerus_growth",
     "fit_immigration_curve",

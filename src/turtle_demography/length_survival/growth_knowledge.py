@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model
 from turtle_demography.length_survival.humerus import (
     GrowthPriors,
     Humeri,
+    check_correlation,
     fit_humerus_growth,
     growth_priors,
     max_lengths,
@@ -21,6 +23,8 @@ from turtle_demography.length_survival.humerus import (
 UNKNOWN_SPREAD = (0.12, 0.6)
 # A humerus keeps only some years of a life, and a fast grower then may be a slow one later.
 _DOUBT_OF_A_LIFETIME = 0.4
+# Fewer cannot show how animals differ.
+FEWEST_ANIMALS = 5
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,6 +38,9 @@ class KnownGrowth(Displayed):
     correlation: float = 0.0
     rate_spread: tuple[float, float] = UNKNOWN_SPREAD
     flag: str = ""
+
+    def __post_init__(self) -> None:
+        check_correlation(self.correlation)
 
     def with_unknown_spread(self) -> "KnownGrowth":
         return replace(self, rate_spread=UNKNOWN_SPREAD)
@@ -110,6 +117,43 @@ def growth_from_humeri(marks: Fit, length_radius: Fit) -> KnownGrowth:
     spread = marks["rate_spread"]
     doubt = min(np.hypot(np.log(spread).std(), _DOUBT_OF_A_LIFETIME), UNKNOWN_SPREAD[1])
     return replace(known, rate_spread=(float(np.median(spread)), float(doubt)))
+
+
+def clustered_growth(humeri: Humeri, length_radius: Fit) -> KnownGrowth:
+    """Growth from the least-squares line of mark width on radius, with errors clustered by animal.
+
+    The line's sandwich covariance, and the error of the ratio of length to radius, are carried to
+    the logs of the asymptotic length and the rate by the delta method. The line's estimates are the
+    medians of the priors, so the means in `priors` lie a little above them.
+    """
+    marks = humeri.marks
+    if "animal" not in marks or marks["animal"].nunique() < FEWEST_ANIMALS:
+        raise InputError(
+            "Errors cannot be clustered by animal unless the growth marks name their animals. Add "
+            f"a column 'animal' to the marks, with {FEWEST_ANIMALS} animals or more."
+        )
+    slope, intercept, _ = humeri.mark_line()
+    design = np.column_stack([np.ones(len(marks)), marks["radius"]])
+    residual = marks["width"].to_numpy() - design @ [intercept, slope]
+    # How far each animal's marks, taken together, move the intercept and the slope.
+    pulls = pd.DataFrame((np.linalg.pinv(design) * residual).T)
+    pulls = pulls.groupby(marks["animal"].to_numpy()).sum()
+    sandwich = pulls.T.to_numpy() @ pulls.to_numpy() * len(pulls) / (len(pulls) - 1)
+
+    ratio = length_radius["ratio"]
+    max_length, rate = -ratio.mean() * intercept / slope, -np.log1p(slope)
+    gradient = np.array([[1 / intercept, -1 / slope], [0, -1 / (rate * (1 + slope))]])
+    covariance = gradient @ sandwich @ gradient.T + np.diag([np.log(ratio).var(), 0])
+    log_sd = np.sqrt(np.diag(covariance))
+    priors = _with_medians(np.array([max_length, rate]), log_sd)
+    return KnownGrowth(priors, float(covariance[0, 1] / log_sd.prod()), flag=length_radius.flag)
+
+
+def _with_medians(medians: Floats, log_sd: Floats) -> GrowthPriors:
+    """The means and SDs of a lognormal asymptote and rate."""
+    means = medians * np.exp(log_sd**2 / 2)
+    sds = means * np.sqrt(np.expm1(log_sd**2))
+    return GrowthPriors(*map(float, (means[0], sds[0], means[1], sds[1])))
 
 
 def typed_growth(*values: float | None) -> GrowthPriors | None:

@@ -43,6 +43,14 @@ class GrowthPriors:
         }
 
 
+def check_correlation(correlation: float) -> None:
+    if not -1 < correlation < 1:
+        raise InputError(
+            f"growth_correlation is {correlation:g}. Give the correlation of the errors of "
+            "max_length and growth_rate, strictly between -1 and 1."
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Humeri(Displayed):
     """`marks`: `radius`, `width` (mm) and perhaps `animal`. `bodies`: `radius`, `length` (cm)."""

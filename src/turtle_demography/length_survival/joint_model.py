@@ -6,8 +6,8 @@ import numpy as np
 
 from turtle_demography.arrays import Floats, Integers
 from turtle_demography.errors import InputError, warn
-from turtle_demography.inference import Fit, Sampler, load_model, tail_probability
-from turtle_demography.length_survival.humerus import GrowthPriors, Humeri
+from turtle_demography.inference import Fit, Sampler, StanModel, load_model, tail_probability
+from turtle_demography.length_survival.humerus import GrowthPriors, Humeri, check_correlation
 from turtle_demography.length_survival.immigration_curve import age_at_length
 from turtle_demography.length_survival.length_classes import LengthClasses
 from turtle_demography.released.variables import counts_from_shares, with_corrected_coordinates
@@ -40,9 +40,12 @@ def program_and_data(
     trend: bool = False,
     asymptote_cv: float | None = None,
     truncated: bool = False,
+    correlation: float = 0.0,
 ) -> tuple[str, dict[str, Any]]:
     """The program for this design, and data that hold all that it declares."""
-    data = classes.stan_data() | priors.stan_data() | _humerus_data(humeri, priors)
+    check_correlation(correlation)
+    data = classes.stan_data() | priors.stan_data() | {"growth_correlation": correlation}
+    data |= _humerus_data(humeri, priors)
     empty_edges = np.empty(0) if truncated else classes.edges[-1] * _EMPTY_EDGES
     data |= {"E": empty_edges.size, "edges": np.concatenate([data["edges"], empty_edges])}
     ends = [classes.quantile(0.2), classes.quantile(0.99)]
@@ -109,6 +112,7 @@ def _humerus_data(humeri: Humeri | None, priors: GrowthPriors) -> dict[str, Any]
         # The humeri are in the likelihood, so the priors that came from them must be vague.
         "max_length_prior": [priors.max_length, priors.max_length],
         "growth_rate_prior": [priors.growth_rate, 10 * priors.growth_rate],
+        "growth_correlation": 0.0,
     }
 
 
@@ -150,16 +154,24 @@ def fit_length_survival(
     trend: bool = False,
     asymptote_cv: float | None = None,
     truncated: bool = False,
+    correlation: float = 0.0,
 ) -> Fit:
     """Sample `survival`, the annual probability, with an element for each population.
 
-    With `humeri`, growth is fitted jointly and `priors` only set the scale. With `trend`, log
-    mortality is linear in age, and `survival` is at `reference_age`. `asymptote_cv` is the prior
-    median of the spread of the asymptote among animals. That no longer animal was found counts as
-    evidence, unless the sample is `truncated`: longer ones were left out, or could not be caught.
+    `correlation` is that of the errors of the asymptote and the rate. At 0, their `priors` are
+    independent normals. Otherwise they are lognormal, with the same means and SDs, and it is that
+    of their logs: the two trade off along a curve, which a bivariate normal would leave.
+
+    With `humeri`, growth is fitted jointly: `priors` only set the scale, and the marks, each taken
+    as independent, stand in for `correlation`. With `trend`, log mortality is linear in age, and
+    `survival` is at `reference_age`. `asymptote_cv` is the prior median of the spread of the
+    asymptote among animals. That no longer animal was found counts as evidence, unless the sample
+    is `truncated`: longer ones were left out, or could not be caught.
     """
     classes.check_against(priors, asymptote_varies=asymptote_cv is not None)
-    program, data = program_and_data(classes, priors, humeri, trend, asymptote_cv, truncated)
+    program, data = program_and_data(
+        classes, priors, humeri, trend, asymptote_cv, truncated, correlation
+    )
     fit = with_corrected_coordinates(sample_design(classes, program, data, sampler), data)
     if not truncated:
         warn_if_cut_short(fit, classes, priors)
@@ -178,11 +190,23 @@ def warn_if_cut_short(fit: Fit, classes: LengthClasses, priors: GrowthPriors) ->
         )
 
 
+def _load(program: str, data: dict[str, Any], engine: str) -> StanModel:
+    """Stan ignores data that a program does not declare, as a study's own copy may not."""
+    model = load_model(program, data, engine)
+    if data["growth_correlation"] and "growth_correlation" not in model.source.declared("data"):
+        warn(
+            f"{model.source.file} does not declare growth_correlation, so it takes the errors of "
+            "the asymptote and the growth rate as independent, though their correlation is "
+            f"{data['growth_correlation']:.2f}. Delete this copy, or make your edits in a new one."
+        )
+    return model
+
+
 def sample_design(
     classes: LengthClasses, program: str, data: dict[str, Any], sampler: Sampler
 ) -> Fit:
     """Whichever program it is, the fit has an axis of populations, and the same shapes."""
-    model = load_model(program, data, sampler.engine)
+    model = _load(program, data, sampler.engine)
     start = _start(classes, program, data)
     thin = _THIN.get(program, _USUAL_THIN)
     fit = model.sample(sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=thin)
@@ -193,11 +217,15 @@ def sample_design(
 
 
 def modal_survival(
-    classes: LengthClasses, priors: GrowthPriors, truncated: bool, engine: str
+    classes: LengthClasses,
+    priors: GrowthPriors,
+    truncated: bool,
+    engine: str,
+    correlation: float = 0.0,
 ) -> Floats:
     """Each population's annual survival at the posterior mode."""
-    program, data = program_and_data(classes, priors, truncated=truncated)
-    mode = load_model(program, data, engine).maximise(_start(classes, program, data))
+    program, data = program_and_data(classes, priors, truncated=truncated, correlation=correlation)
+    mode = _load(program, data, engine).maximise(_start(classes, program, data))
     return np.atleast_1d(mode.values["survival"])
 
 

@@ -10,6 +10,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.length_survival import GrowthPriors, Humeri, LengthClasses, length_classes
+from turtle_demography.length_survival.growth_knowledge import FEWEST_ANIMALS
 from turtle_demography.readers.columns import ANIMAL, COUNT, LENGTH, Column
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.readers.measured_animals import counts_or_ones, read_animals_or_counts
@@ -28,7 +29,6 @@ _DIAMETER = Column("diameter", aliases=("humerus diameter",), minimum=0)
 BODIES = ((LENGTH, _RADIUS), (LENGTH, _DIAMETER))
 _CLASS = r"(\d+(?:[.,]\d+)?) ?(?:[-–~]|to) ?(\d+(?:[.,]\d+)?)"
 _NARROWEST_CLASS = 0.5
-_FEWEST_ANIMALS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -166,6 +166,6 @@ def _with_whole_owners(marks: pd.DataFrame) -> pd.DataFrame:
     if "animal" not in marks:
         return marks
     owners = marks["animal"].ffill()
-    if owners.notna().all() and _FEWEST_ANIMALS <= owners.nunique() <= len(marks) / 2:
+    if owners.notna().all() and FEWEST_ANIMALS <= owners.nunique() <= len(marks) / 2:
         return marks.assign(animal=owners)
     return marks.drop(columns="animal")

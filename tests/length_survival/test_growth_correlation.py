@@ -1,0 +1,119 @@
+"""The errors of the asymptote and the growth rate are correlated, and our models keep that."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from turtle_demography import AnalysisWarning, InputError, length_survival
+from turtle_demography.inference import load_model
+from turtle_demography.inference.programs import edited_programs
+from turtle_demography.length_survival import GrowthPriors, KnownGrowth, LifeHistory
+from turtle_demography.length_survival.joint_model import _start, program_and_data
+
+PRIORS = GrowthPriors(104, 7, 0.04, 0.009)
+
+
+@pytest.fixture
+def classes(rng):
+    life = LifeHistory(mortality=0.16, max_length=104, growth_rate=0.04, gain=0.7, threshold=28)
+    return length_survival.length_classes(length_survival.simulate_lengths(life, 800, rng), width=2)
+
+
+@pytest.fixture
+def brief(sampler):
+    return replace(sampler, chains=1, warmup=40, draws=10)
+
+
+def humeri_of_unlike_animals(rng):
+    """One animal's marks lie at like radii and share its pace, as in a real humerus."""
+    humeri = length_survival.simulate_humeri(20, 0.04, 5.2, (0.03, 6), (640, 30), rng, animals=80)
+    marks = humeri.marks.assign(radius=np.sort(humeri.marks.radius))
+    pace = rng.normal(1, 0.25, 81)[marks.animal]
+    width = pace * length_survival.mark_width(marks.radius, 20, 0.04) + rng.normal(0, 0.03, 640)
+    return replace(humeri, marks=marks.assign(width=width))
+
+
+def test_clustered_growth_agrees_with_a_bootstrap_over_animals(rng, sampler):
+    humeri = humeri_of_unlike_animals(rng)
+    bodies = length_survival.fit_length_radius(humeri, sampler)
+    known = length_survival.clustered_growth(humeri, bodies)
+
+    by_animal = humeri.marks[["radius", "width"]].to_numpy().reshape(80, 8, 2)
+    resampled = by_animal[rng.integers(80, size=(4000, 80))].reshape(4000, -1, 2)
+    slope, intercept = np.transpose([np.polyfit(*marks.T, 1) for marks in resampled])
+    max_length = -intercept / slope * rng.choice(bodies["ratio"], slope.size)
+    rate = -np.log1p(slope)
+    priors = known.priors
+    assert priors.max_length == pytest.approx(max_length.mean(), rel=0.01)
+    assert priors.growth_rate == pytest.approx(rate.mean(), rel=0.02)
+    assert priors.max_length_sd == pytest.approx(max_length.std(), rel=0.08)
+    assert priors.growth_rate_sd == pytest.approx(rate.std(), rel=0.08)
+    correlation = np.corrcoef(np.log([max_length, rate]))[0, 1]
+    assert known.correlation == pytest.approx(correlation, abs=0.02)
+
+
+def test_the_clustered_prior_is_centred_on_the_least_squares_curve(rng, sampler, classes):
+    humeri = humeri_of_unlike_animals(rng)
+    bodies = length_survival.fit_length_radius(humeri, sampler)
+    data = length_survival.clustered_growth(humeri, bodies).stan_data()
+    line = length_survival.point_estimate(humeri, classes, exact=True)
+    assert data["growth_rate_prior"][0] == pytest.approx(line.growth_rate)
+    assert data["max_length_prior"][0] == pytest.approx(line.max_radius * bodies["ratio"].mean())
+
+
+@pytest.mark.parametrize("animals", [None, 1])
+def test_marks_that_name_no_animals_cannot_be_clustered(animals, rng, brief):
+    humeri = length_survival.simulate_humeri(20, 0.04, 5.2, (0.1, 4), (200, 30), rng, animals)
+    bodies = length_survival.fit_length_radius(humeri, brief)
+    with pytest.raises(InputError, match="Add a column 'animal'"):
+        length_survival.clustered_growth(humeri, bodies)
+
+
+@pytest.mark.parametrize(
+    ("populations", "design"),
+    [(1, {}), (1, {"trend": True}), (1, {"asymptote_cv": 0.05}), (2, {}), (2, {"trend": True})],
+)
+def test_a_correlation_swaps_two_normals_for_scipys_bivariate_lognormal(
+    populations, design, classes, rng, engine
+):
+    names = tuple("AB"[:populations])
+    classes = replace(classes, counts=classes.counts.repeat(populations, 0), populations=names)
+    program, data = program_and_data(classes, PRIORS, **design)
+    independent = load_model(program, data, engine)
+    correlated = load_model(
+        *program_and_data(classes, PRIORS, **design, correlation=-0.97), engine=engine
+    )
+    means, sds = np.array([104, 0.04]), np.array([7, 0.009])
+    log_sd = np.sqrt(np.log(1 + (sds / means) ** 2))
+    in_logs = stats.multivariate_normal(
+        np.log(means**2 / np.hypot(means, sds)), np.outer(log_sd, log_sd) * [[1, -0.97], [-0.97, 1]]
+    )
+    gaps = []
+    for curve in rng.uniform([103, 0.025], [125, 0.05], (6, 2)):
+        point = _start(classes, program, data) | {"max_length": curve[0], "growth_rate": curve[1]}
+        expected = in_logs.logpdf(np.log(curve)) - np.log(curve).sum()
+        expected -= stats.norm.logpdf(curve, means, sds).sum()
+        gaps.append(correlated.log_density(point)[0] - independent.log_density(point)[0] - expected)
+    assert np.ptp(gaps) < 1e-6
+
+
+@pytest.mark.parametrize("correlation", [-1, 1, -97, np.nan])
+def test_a_correlation_lies_strictly_between_minus_one_and_one(correlation, classes, brief):
+    with pytest.raises(InputError, match="strictly between -1 and 1"):
+        length_survival.fit_length_survival(classes, PRIORS, brief, correlation=correlation)
+    with pytest.raises(InputError, match="strictly between -1 and 1"):
+        KnownGrowth(PRIORS, correlation)
+
+
+def test_a_copy_of_the_program_without_the_correlation_says_that_it_drops_it(classes, brief):
+    without = {
+        "real<lower=-1, upper=1> growth_correlation;": "",
+        "transformed data {": "transformed data {\n  real growth_correlation = 0;",
+    }
+    with (
+        edited_programs({"length_survival": without}),
+        pytest.warns(AnalysisWarning, match="length_survival.stan does not declare growth_corr"),
+    ):
+        length_survival.fit_length_survival(classes, PRIORS, brief, correlation=-0.9)
