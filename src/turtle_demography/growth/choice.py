@@ -15,7 +15,14 @@ from turtle_demography.growth.posterior import sample_growth
 from turtle_demography.inference import Fit, Sampler, aicc, akaike_weights
 
 # The AICc by which a curve must beat von Bertalanffy's, which most studies report, to replace it.
-_MARGIN = dict(zip(MODELS, (2.0, 4.0, 0.0, 4.0), strict=True))
+# It is 2 for the other plain curve, and 4 for any that adds parameters to a plain one.
+_MARGIN = {
+    "von_bertalanffy": 0.0,
+    "gompertz": 2.0,
+    "richards": 4.0,
+    "indeterminate_von_bertalanffy": 4.0,
+    "indeterminate_gompertz": 4.0,
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +56,8 @@ class GrowthFits(Displayed):
     def plain_rivals(self, fit: GrowthFit) -> list[GrowthModel]:
         """The other plain curves that treat habitats as this one does."""
         others = (other.model for other in self.fits if other is not fit)
-        return [m for m in others if m.habitat == fit.model.habitat and not m.indeterminate]
+        plain = (model for model in others if not (model.indeterminate or model.richards))
+        return [model for model in plain if model.habitat == fit.model.habitat]
 
     def posteriors(self, fit: GrowthFit, sampler: Sampler) -> dict[str, Fit]:
         """By the curve's name: this one's, and its plain rivals'."""
@@ -77,7 +85,10 @@ def fit_curves(
     prior_width: float = 1.0,
     sampler: Sampler | None = None,
 ) -> GrowthFits:
-    """Each curve of `models`, with each way of giving the habitats a quality."""
+    """Each curve of `models`, with each way of giving the habitats a quality.
+
+    With no `models`, the curves are the four of `MODELS`. `richards` is fitted only if it is named.
+    """
     if isinstance(start, str) and start not in ("auto", "estimate"):
         raise InputError(f"hatchling_length is '{start}'. Give a number, or estimate.")
     known_start = None if isinstance(start, str) else start

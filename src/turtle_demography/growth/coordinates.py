@@ -12,6 +12,8 @@ from turtle_demography.arrays import Floats
 
 # -S is kept above this share of the largest length, since a sharper bend is slow to solve.
 LEAST_SOFTNESS = 0.005
+# The programs declare these as vectors, which are empty if the model does without them.
+OPTIONAL = ("sd_slope", "start", "youngest_length")
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Coordinates:
     def point(self, coefficients: Floats) -> dict[str, Any]:
         """The parameters at one set of coefficients, as the program declares them."""
         values = self.values(coefficients)
-        optional = {n: [values[n]] if n in values else [] for n in ("sd_slope", "start")}
+        optional = {name: [values[name]] if name in values else [] for name in OPTIONAL}
         raw = dict(zip(self.units, coefficients, strict=True))
         return values | optional | {"habitat_effect": [raw[name] for name in self._qualities]}
 

@@ -10,7 +10,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.density import Density
-from turtle_demography.growth.models import COARSE_STEPS, GrowthModel
+from turtle_demography.growth.models import COARSE_STEPS, RICHARDS_SHAPES, GrowthModel
 from turtle_demography.growth.priors import usual_priors
 from turtle_demography.growth.stan_inputs import TUNED, sampling_tolerance, twin_data
 from turtle_demography.inference import (
@@ -49,7 +49,12 @@ class GrowthFit(Displayed):
     @property
     def coefficients(self) -> Floats:
         """The maximum, drawn in from any bound that it ran towards."""
-        return np.clip(self.maximum.estimate, -FURTHEST_COEFFICIENT, FURTHEST_COEFFICIENT)
+        drawn_in = np.clip(self.maximum.estimate, -FURTHEST_COEFFICIENT, FURTHEST_COEFFICIENT)
+        if not self.model.richards:
+            return drawn_in
+        # These run off together, and to draw in one of them would move the curve off the points.
+        on_a_ridge = self.model.priors.index.isin(["rate", "asymptote", "shape"])
+        return np.where(on_a_ridge, self.maximum.estimate, drawn_in)
 
     def estimates(self) -> pd.DataFrame:
         """Each parameter with its delta-method SE and 95% interval, or a `flag` and no number."""
@@ -240,6 +245,8 @@ def starting_points(model: GrowthModel, rng: np.random.Generator, count: int) ->
 def from_nested(model: GrowthModel, simpler: GrowthModel, found: Floats) -> tuple[Floats, Floats]:
     """The point at which `model` is the simpler one's fit, and a point a little way in from it."""
     known = pd.Series(found, simpler.priors.index)
+    if model.richards:
+        known = _as_richards(model, simpler, known)
     edge = known.reindex(model.priors.index)
     inside = edge.copy()
     for name in edge.index[edge.isna()]:
@@ -252,6 +259,15 @@ def from_nested(model: GrowthModel, simpler: GrowthModel, found: Floats) -> tupl
         else:
             edge[name] = inside[name] = model.priors["mean"][name]
     return edge.to_numpy(), inside.to_numpy()
+
+
+def _as_richards(model: GrowthModel, simpler: GrowthModel, known: pd.Series) -> pd.Series:
+    """The simpler fit's coefficients, with the shape and first length that give its curve."""
+    first = simpler.mean_lengths(known.to_numpy(), model.youngest)[0] / model.scales[1]
+    shape = known["shape"] if simpler.richards else RICHARDS_SHAPES[simpler.name]
+    # Von Bertalanffy's length can be negative, and a Richards curve can then only come near it.
+    youngest_length = np.log(max(first, np.exp(-FURTHEST_COEFFICIENT)))
+    return pd.Series({**known, "shape": shape, "youngest_length": youngest_length})
 
 
 def _least_squares(model: GrowthModel) -> pd.Series:
@@ -276,4 +292,7 @@ def _least_squares(model: GrowthModel) -> pd.Series:
         "sd_slope": np.log(scatter / 2 / lengths.mean()),
         "speed": np.log(0.2),
     }
+    if model.richards:  # the curve above is von Bertalanffy's
+        first = asymptote + (start - asymptote) * np.exp(-rate * model.youngest / model.scales[0])
+        found |= {"shape": 1.0, "youngest_length": np.log(max(first, 0.01))}
     return pd.Series(found).reindex(model.priors.index).fillna(model.priors["mean"])

@@ -18,7 +18,11 @@ from turtle_demography.growth.stan_inputs import in_order, program_data
 from turtle_demography.inference import load_model
 from turtle_demography.inference.programs import Program, read_program
 
+# The four curves of Chevallier et al. (2020), and then all that can be fitted.
 MODELS = ("gompertz", "indeterminate_gompertz", "von_bertalanffy", "indeterminate_von_bertalanffy")
+ALL_MODELS = (*MODELS, "richards")
+# The shapes at which a Richards curve is one of the plain curves.
+RICHARDS_SHAPES = {"von_bertalanffy": 1.0, "gompertz": 0.0}
 HABITATS = ("none", "one", "each")
 ERRORS = ("linear", "constant")
 MAX_HABITATS = 30
@@ -32,7 +36,8 @@ class GrowthModel(Displayed):
 
     `habitat` gives the habitats other than `reference` no quality of their own, `one` for all, or
     one `each`; with `bounded` it must be under one. `start` is the length at age zero, or None to
-    estimate it. Coefficients are logs of values scaled by the largest age and length.
+    estimate it; a Richards curve then estimates the length at the `youngest` age instead.
+    Coefficients are logs of values scaled by the largest age and length.
     `prior_width` multiplies the SD of each one's prior. Priors and predictions come from the Stan
     program of the model's `name`, as it is when they are asked for, on the `engine`.
     """
@@ -49,7 +54,7 @@ class GrowthModel(Displayed):
 
     def __post_init__(self) -> None:
         for what, value, known in (
-            ("model", self.name, MODELS),
+            ("model", self.name, ALL_MODELS),
             ("habitat", self.habitat, HABITATS),
             ("error", self.error, ERRORS),
         ):
@@ -79,6 +84,15 @@ class GrowthModel(Displayed):
     @property
     def indeterminate(self) -> bool:
         return self.name.startswith("indeterminate")
+
+    @property
+    def richards(self) -> bool:
+        return self.name == "richards"
+
+    @cached_property
+    def youngest(self) -> float:
+        """The least age in the reference habitat."""
+        return float(self.points["age"][self.groups[0] == 0].min())
 
     @cached_property
     def scales(self) -> tuple[float, float]:
@@ -129,8 +143,9 @@ class GrowthModel(Displayed):
     def unit_of(self, name: str) -> float:
         """What a parameter is divided by, to scale it."""
         age, length = self.scales
-        units = {"rate": 1 / age, "speed": length / age, "softness": -length, "sd_slope": 1.0}
-        return 1.0 if name.startswith("quality") else units.get(name, length)
+        units = {"rate": 1 / age, "speed": length / age, "softness": -length}
+        has_no_unit = name in ("sd_slope", "shape") or name.startswith("quality")
+        return 1.0 if has_no_unit else units.get(name, length)
 
     def values(self, coefficients: Floats) -> dict[str, Floats]:
         """Parameters in the data's own units, from coefficients along the last axis."""
@@ -138,6 +153,11 @@ class GrowthModel(Displayed):
 
     def curve(self, coefficients: Floats, habitat: int = 0) -> Curve:
         """The published curve with these parameters. It does not follow an edited program."""
+        if self.richards:
+            raise InputError(
+                "A `Curve` cannot describe Richards growth. Use the model's `mean_lengths` for "
+                "lengths at ages, and `ages_at_lengths` for ages."
+            )
         values: dict[str, Any] = {"start": self.start, **self.values(coefficients)}
         shape = {name: values[name] for name in Curve.__annotations__ if name in values}
         quality = values.get(f"quality[{self.groups[1][habitat]}]", 1.0)
@@ -176,6 +196,8 @@ class GrowthModel(Displayed):
         simpler = []
         if self.indeterminate:
             simpler.append(replace(self, name=self.name.removeprefix("indeterminate_")))
+        if self.richards:
+            simpler += [replace(self, name=name) for name in RICHARDS_SHAPES]
         if self.habitat != "none":
             simpler.append(replace(self, habitat=HABITATS[HABITATS.index(self.habitat) - 1]))
         if self.error == "linear":
@@ -200,7 +222,7 @@ class GrowthModel(Displayed):
 
     @property
     def curve_name(self) -> str:
-        return self.name.replace("_", " ").replace("gomp", "Gomp").replace("bert", "Bert")
+        return in_words(self.name)
 
     def _what_it_is(self) -> str:
         start = "estimated" if self.start is None else f"fixed at {self.start:g}"
@@ -208,6 +230,12 @@ class GrowthModel(Displayed):
             f"The {self.title}, for {len(self.points):,} lengths at age. Its error is "
             f"{self.error}, and the length at age zero is {start}."
         )
+
+
+def in_words(name: str) -> str:
+    """A curve's name as a sentence has it, such as `indeterminate von Bertalanffy`."""
+    words = name.split("_")
+    return " ".join([*words[:-1], words[-1].capitalize()])
 
 
 def unmeasured(ages: ArrayLike, habitats: ArrayLike = 0) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.special import softmax
 
 from turtle_demography.arrays import Floats, Integers
+from turtle_demography.growth.coordinates import OPTIONAL
 from turtle_demography.growth.density import Density
 from turtle_demography.growth.fitting import NOT_IDENTIFIED, starting_points
 from turtle_demography.growth.models import PREDICTIONS, GrowthModel, unmeasured
@@ -38,7 +39,7 @@ _FEW_POINTS, _MANY_POINTS = 300, 1000
 # Stan keeps the metric that it is given through a warm-up this short.
 _SHORT_WARMUP = 140
 # The program's variables that a fit holds under other names or in other shapes.
-_REARRANGED = ("x0", "h", "habitat_effect", "sd_slope", "start", *PREDICTIONS)
+_REARRANGED = ("x0", "x1", "h", "habitat_effect", *OPTIONAL, *PREDICTIONS)
 
 
 def sample_growth(model: GrowthModel, sampler: Sampler) -> Fit:

@@ -43,15 +43,19 @@ def usual_priors(model: "GrowthModel") -> Priors:
             "transition": (np.log(0.7), 0.3),
             "softness": (np.log(0.1), 0.5),
         }
+    if model.richards:
+        rows["shape"] = (0.5, 1.0)
     if model.error == "linear":
         rows["sd_slope"] = (np.log(0.05), 1.0)
     else:
         rows["sd_intercept"] = (np.log(0.05), 1.0)
-    if model.start is None:
+    if model.start is None and model.richards:
+        rows["youngest_length"] = (np.log(0.3), 1.5)
+    elif model.start is None:
         rows["start"] = (np.log(0.1), 1.0) if model.gompertz else (0.0, 0.5)
     rows |= {f"quality[{n}]": (0.0, 1.6 if model.bounded else 1.0) for n in model.groups[1][1:]}
     table = pd.DataFrame.from_dict(rows, orient="index", columns=["mean", "sd"])
-    signed = frozenset() if model.gompertz else frozenset({"start"})
+    signed = frozenset() if model.gompertz else frozenset({"shape" if model.richards else "start"})
     coordinates = Coordinates({name: model.unit_of(name) for name in rows}, signed, model.bounded)
     return Priors(coordinates, table.assign(sd=table["sd"] * model.prior_width))
 

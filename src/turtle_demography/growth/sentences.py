@@ -5,7 +5,7 @@ import pandas as pd
 
 from turtle_demography.displays import counted
 from turtle_demography.growth.choice import GrowthFits
-from turtle_demography.growth.models import GrowthModel
+from turtle_demography.growth.models import GrowthModel, in_words
 from turtle_demography.growth.posterior import standardised_residuals
 from turtle_demography.growth.remeasurements import RemeasuredGrowth
 from turtle_demography.inference import Fit
@@ -29,11 +29,13 @@ def time_at_large(histories: pd.DataFrame) -> str:
 
 def chosen_curve(curves: GrowthFits) -> str:
     chosen, best = curves.chosen, curves.selection.iloc[0]
-    sentence = f"The {_name(chosen.model.name)} curve was chosen, from {len(curves.fits)} fitted."
+    sentence = (
+        f"The {in_words(chosen.model.name)} curve was chosen, from {len(curves.fits)} fitted."
+    )
     if chosen is curves.best_by_aic or best.model == chosen.model.name:
         return sentence
     return (
-        f"{sentence} The {_name(best.model)} curve has a lower AIC, but does not lead by enough "
+        f"{sentence} The {in_words(best.model)} curve has a lower AIC, but does not lead by enough "
         "after the correction for sample size to replace a more usual curve."
     )
 
@@ -68,7 +70,7 @@ def prior_sensitivity(table: pd.DataFrame) -> str:
 
 def selection(curves: GrowthFits) -> str:
     table = curves.selection
-    sentence = f"The {_name(table.model.iloc[0])} curve has the lowest AIC."
+    sentence = f"The {in_words(table.model.iloc[0])} curve has the lowest AIC."
     if rivals := int((table.delta.iloc[1:] < 2).sum()):
         return f"{sentence} It is within 2 units of {counted(rivals, 'other curve')}: a tie."
     return sentence
@@ -80,7 +82,3 @@ def levels(table: pd.DataFrame) -> str:
         return "The data cannot tell one curve for all levels from a curve for each."
     best = "one curve for all levels" if delta.idxmin() == "shared" else "a curve for each level"
     return f"The data favour {best}, by {delta.max():.1f} in AICc."
-
-
-def _name(model: str) -> str:
-    return model.replace("_", " ").replace("gomp", "Gomp").replace("bert", "Bert")

@@ -47,6 +47,7 @@ def program_data(
         "linear_error": int(model.error == "linear"),
         "estimates_start": int(model.start is None),
         "known_start": float(model.start or 0),
+        "youngest": model.youngest,
         "use_priors": int(use_priors),
         "oldest": model.scales[0],
         "longest": model.scales[1],
