@@ -29,9 +29,14 @@ def fingerprint(notebook: Path, programs: list[str]) -> str:
 def store_outputs(notebook: Path, executed: Path, programs: list[str]) -> None:
     """The parameters that the runner injected, its timings and its paths are left behind."""
     document = json.loads(notebook.read_text(encoding="utf-8"))
+    executed_cells = json.loads(executed.read_text(encoding="utf-8"))["cells"]
+    sources = {cell["id"]: cell["source"] for cell in executed_cells}
+    for cell in document["cells"]:
+        if "summary" in cell["metadata"].get("tags", ()):
+            cell["source"] = sources[cell["id"]]
     ran = [
         cell
-        for cell in json.loads(executed.read_text(encoding="utf-8"))["cells"]
+        for cell in executed_cells
         if cell["cell_type"] == "code" and "injected-parameters" not in cell["metadata"]["tags"]
     ]
     cells = [cell for cell in document["cells"] if cell["cell_type"] == "code"]

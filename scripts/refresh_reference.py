@@ -20,23 +20,23 @@ def linked(paper: Results, folder: str) -> str:
 
 
 def main_claims(papers: list[Results]) -> str:
-    """Each paper's first testable claim, whatever its verdict; a count of all; and the failures."""
+    """Each paper's main conclusion with its verdict, a count of all verdicts, and the failures."""
     rows = []
     for paper in papers:
         claims = paper.claims()
-        first = claims[claims.verdict != "can't be tested here"].iloc[0]
+        main = claims[claims.claim == paper.record["main_claim"]].iloc[0]
         failed = " ".join(claims.claim[claims.verdict == "not supported"])
-        verdict = f"**{first.verdict.capitalize()}.** {first.evidence}"
+        verdict = f"**{main.verdict.capitalize()}.** {main.evidence}"
         rows.append(
             [
                 linked(paper, "notebooks"),
-                first.claim,
+                main.claim,
                 verdict,
                 verdict_counts(claims.verdict),
                 failed,
             ]
         )
-    columns = ["Paper", "First claim tested", "Verdict", "All its claims", "Not supported"]
+    columns = ["Paper", "Main conclusion", "Verdict", "All its claims", "Not supported"]
     return markdown_table(pd.DataFrame(rows, columns=columns))
 
 

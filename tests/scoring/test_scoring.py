@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
 
-from turtle_demography.scoring import UNEXPLAINED, Published, score, verdict
+from turtle_demography.resources import DATA
+from turtle_demography.results.vocabulary import status_counts
+from turtle_demography.scoring import UNEXPLAINED, Published, score
 from turtle_demography.scoring.comparison import STAND_IN
 
 ROW = {
@@ -39,8 +41,8 @@ def scored(write):
     [
         ({"estimate": 0.7205}, "match"),
         ({"estimate": 0.7206}, "differs"),
-        ({"estimate": 0.7234, "mcse": 0.001}, "match"),
-        ({"estimate": 0.7236, "mcse": 0.001}, "differs"),
+        ({"estimate": 0.7214, "mcse": 0.001}, "match"),
+        ({"estimate": 0.7256, "mcse": 0.001}, "differs"),
         ({"estimate": 0.7224, "rounding": 0.002}, "match"),
         ({"estimate": 0.7226, "rounding": 0.002}, "differs"),
         ({"estimate": float("nan"), "mcse": 1.0}, "differs"),
@@ -57,20 +59,21 @@ def test_only_other_data_get_half_the_papers_standard_error(scored, basis, statu
 
 
 def test_no_uncertainty_makes_room_for_more_than_a_fifth(scored):
-    row = scored({"estimate": 0.87, "mcse": 0.1}, ("0.1", "5.0"), basis="related")
+    row = scored({"estimate": 0.87, "mcse": 0.001}, ("0.1", "5.0"), basis="related")
     assert (row.status, row.tolerance) == ("differs", pytest.approx(0.0005 + 0.144))
 
 
 @pytest.mark.parametrize(
     ("estimate", "status"),
-    [(0.7233, "borderline"), (0.7237, "borderline"), (0.7314, "borderline"), (0.736, "differs")],
+    [(0.7214, "match"), (0.7216, "borderline"), (0.7254, "borderline"), (0.7256, "differs")],
 )
-def test_a_result_on_the_edge_has_one_status_on_either_side_of_it(scored, estimate, status):
-    assert scored({"estimate": estimate, "mcse": 0.001}, flag="edge").status == status
+def test_any_result_within_two_errors_of_its_edge_is_borderline(scored, estimate, status):
+    assert scored({"estimate": estimate, "mcse": 0.001}).status == status
+    assert scored({"estimate": 1.44 - estimate, "mcse": 0.001}).status == status
 
 
 def test_a_result_without_monte_carlo_error_is_never_borderline(scored):
-    assert scored({"estimate": 0.7205}, flag="edge").status == "match"
+    assert scored({"estimate": 0.7205}).status == "match"
 
 
 def test_an_input_or_a_simulation_is_never_a_match(scored):
@@ -106,14 +109,29 @@ def test_the_kind_goes_with_the_row(scored):
     assert scored({"estimate": 0.72}, kind="arithmetic").kind == "arithmetic"
 
 
-@pytest.mark.parametrize(
-    ("tests", "expected"),
-    [
-        ([True, True], "holds"),
-        ([True, False], "holds in part"),
-        ([False], "not supported"),
-        ([], "can't be tested here"),
-    ],
-)
-def test_a_verdict_follows_the_tests(tests, expected):
-    assert verdict(tests) == expected
+def test_an_interval_end_is_counted_as_its_estimate(scored):
+    assert scored({"estimate": 0.72}).counted_as == "z_estimate"
+    assert scored({"estimate": 0.72}, id="z_upper", end_of="z_estimate").counted_as == "z_estimate"
+
+
+def test_an_estimate_and_its_interval_count_once_and_old_files_as_they_did():
+    rows = [
+        *(("a", status, "result") for status in ("match", "match", "match")),
+        *(("b", status, "result") for status in ("match", "borderline", "differs")),
+        *(("c", status, "result") for status in ("match", "borderline", "match")),
+        *(("d", status, "result") for status in ("used", "no_data", "no_data")),
+        ("e", "differs", "arithmetic"),
+    ]
+    checks = pd.DataFrame(rows, columns=["counted_as", "status", "kind"])
+    once = {"match": 1, "differs": 1, "borderline": 1, "used": 1, "no_data": 0}
+    assert status_counts(checks) == once
+    by_row = {"match": 6, "differs": 1, "borderline": 2, "used": 1, "no_data": 2}
+    assert status_counts(checks.drop(columns="counted_as")) == by_row
+
+
+@pytest.mark.parametrize("file", sorted(DATA.glob("*/published.csv")), ids=lambda f: f.parent.name)
+def test_every_printed_interval_end_names_its_estimate(file):
+    rows = Published(file).rows
+    ends = rows[rows.quantity.str.contains("95%") & rows.quantity.str.contains("low|high|upper")]
+    assert ends.end_of.all()
+    assert set(rows.end_of) <= {"", *rows.index[rows.end_of == ""]}

@@ -16,6 +16,13 @@ _MATHEMATICS = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
 _PLACEHOLDER = re.compile(r"EQUATION(\d+)HERE")
 
 
+def fill_summary(cells: list[Any], summary: str) -> None:
+    """Put a run's own summary in the cell with which a paper's notebook opens."""
+    for cell in cells:
+        if cell["cell_type"] == "markdown" and "summary" in cell["metadata"].get("tags", ()):
+            cell["source"] = f"**In brief.** {summary}"
+
+
 def notebook_page(notebook: Any, title: str) -> str:
     equations = []
 

@@ -14,6 +14,7 @@ from turtle_demography.inference import Answer, Fit
 from turtle_demography.inference.fit import WHEN_CHAINS_DISAGREE
 from turtle_demography.inference.programs import Program
 from turtle_demography.results.tables import to_html
+from turtle_demography.results.vocabulary import status_counts
 
 _CALLOUT = "border-left:4px solid {colour};padding:.4em .8em;margin:.5em 0;background:{colour}18"
 _COLOURS = {"Answer": "#009e73", "Finding": "#0072b2", "Note": "#e69f00", "Failed check": "#d55e00"}
@@ -189,14 +190,14 @@ def show_checks(
     checks: pd.DataFrame, caption: str = "The paper's results beside those computed here."
 ) -> None:
     """The comparison with a paper: what differs in full, and the rest folded away."""
-    counted = checks[checks.kind == "result"] if "kind" in checks else checks
-    tally = ", ".join(
-        f"{count} {status}" for status, count in counted.status.value_counts().items()
-    )
+    tally = ", ".join(f"{n} {status}" for status, n in status_counts(checks).items() if n)
     caption = f"{caption.removesuffix('.')}: {tally}."
-    if arithmetic := len(checks) - len(counted):
-        caption += f" {arithmetic} more are arithmetic on printed numbers, and are not counted."
-    shown, differs = checks.drop(columns="id"), checks.status.isin(["differs", "borderline"])
+    if "counted_as" in checks and checks.counted_as.duplicated().any():
+        caption += " An estimate and its interval count as one result."
+    if "kind" in checks and (arithmetic := (checks.kind != "result").sum()):
+        caption += f" {arithmetic} more numbers are arithmetic on printed ones, and do not count."
+    shown = checks.drop(columns=["id", "counted_as"], errors="ignore")
+    differs = checks.status.isin(["differs", "borderline"])
     parts = []
     for rows, title in ((shown[differs], f"{caption} These differ:"), (shown[~differs], "")):
         repeats = (rows.note == rows.note.shift()) & (rows.note != "")

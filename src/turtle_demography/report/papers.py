@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from turtle_demography import scoring
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, OutOfOrder
 from turtle_demography.labels import listed
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.readers.source import Source
@@ -19,6 +19,8 @@ from turtle_demography.report.run import NotebookRun
 from turtle_demography.report.study import running_notebook
 from turtle_demography.report.writer import with_basis
 from turtle_demography.resources import DATA
+from turtle_demography.results.vocabulary import BASES, HOLDS, HOLDS_IN_PART, status_counts
+from turtle_demography.scoring.summary import in_brief
 
 
 def start_paper(name: str, namespace: dict[str, Any]) -> "PaperNotebook":
@@ -88,11 +90,32 @@ class PaperNotebook(NotebookRun):
         if self.as_published and not self._is_simulated(basis):
             self._record_finding(title, effect)
 
-    def claim(self, claim: str, evidence: str, *tests: object, basis: str | None = None) -> None:
-        """Judge a claim of the paper's claims.csv by tests, each true if it supports the claim."""
+    def claim(
+        self,
+        claim: str,
+        evidence: str,
+        *tests: object,
+        basis: str | None = None,
+        overturned_by: str = "",
+    ) -> None:
+        """Judge a claim of the paper's claims.csv.
+
+        Each test is the verdict of a rule of `scoring` on one part of the claim. `overturned_by`
+        names the result that would have failed it, and joins the evidence if the claim holds.
+        """
         if self._is_simulated(basis):
             evidence, tests = "It needs data that this run could only simulate.", ()
-        self._record("claim", claim, (scoring.verdict(tests), evidence))
+        verdict = scoring.verdict(tests)
+        if overturned_by and verdict in (HOLDS, HOLDS_IN_PART):
+            subject = "It" if verdict == HOLDS else "The part that holds"
+            evidence += f" {subject} would have been overturned by {overturned_by}."
+        self._record("claim", claim, (verdict, evidence))
+
+    def check(self, check: str) -> pd.Series:
+        """One printed number's row of checks.csv, by its id. It needs `compare` to have run."""
+        if (checks := self._checks()) is None:
+            raise OutOfOrder("Nothing has been compared with the paper. Run run.compare() first.")
+        return checks.set_index("id").loc[check]
 
     def compare(self) -> None:
         """Set the results named so far against the paper's, and write checks.csv."""
@@ -106,12 +129,32 @@ class PaperNotebook(NotebookRun):
     def finish(self, headline: str, headline_check: str | None = None) -> None:
         """Show the claims with their verdicts, write run.json, and put the results in place."""
         self._check_before_finishing()
+        opening = {}
         if (DATA / self.name / "claims.csv").is_file():
             verdicts = {claim.name: claim.value for claim in self._outputs("claim")}
-            claims = self._judged(self.printed("claims.csv"), verdicts)
+            listed_claims = self.printed("claims.csv")
+            claims = self._judged(listed_claims, verdicts)
             self._record("comparison", "claims", claims)
             display.show_claims(claims)
-        self._finish(headline, headline_check)
+            main_claim = claims[listed_claims["main"] == "yes"].iloc[0]
+            opening["main_claim"] = main_claim["claim"]
+            opening["summary"] = self._summary(headline, main_claim)
+        self._finish(headline, headline_check, **opening)
+
+    def _summary(self, headline: str, main_claim: pd.Series) -> str:
+        changed = ", ".join(self._changed_parameters())
+        settings = f"a changed {changed}" if changed else "its default settings"
+        data = BASES.get(self.basis.partition(":")[0], "its inputs")
+        checks = self._checks()
+        tally = {} if checks is None else status_counts(checks)
+        findings = [finding.name for finding in self._outputs("finding")]
+        return (
+            f"With {settings}, this notebook runs on {data}. "
+            f"{in_brief(headline, tally, findings, main_claim)}"
+        )
+
+    def _checks(self) -> pd.DataFrame | None:
+        return {output.name: output.value for output in self._outputs("comparison")}.get("checks")
 
     def _hashed(self, path: Path, label: str) -> Path:
         self._note_input(Source(path), label)

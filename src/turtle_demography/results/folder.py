@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from turtle_demography.errors import InputError, suggestion
-from turtle_demography.results.vocabulary import RECORD, STATUSES
+from turtle_demography.results.vocabulary import RECORD, status_counts
 
 if TYPE_CHECKING:  # the runner starts its notebooks before it loads NumPy and pandas
     import pandas as pd
@@ -46,11 +46,10 @@ class Results:
         return self._text_table("claims.csv")
 
     def tally(self) -> dict[str, int]:
-        """The number of results with each status. Arithmetic on printed numbers is not counted."""
+        """The number of results with each status. An estimate and its interval count as one."""
         if (checks := self.checks()) is None:
             return {}
-        statuses = checks.status[checks.kind == "result"] if "kind" in checks else checks.status
-        counts = {status: int((statuses == status).sum()) for status in STATUSES}
+        counts = status_counts(checks)
         return {status: n for status, n in counts.items() if n or status != "borderline"}
 
     def is_as_written(self, file: str) -> bool:

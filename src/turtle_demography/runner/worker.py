@@ -113,12 +113,14 @@ def _page_writer() -> Callable[[Any, Path, str], None]:
     """Load the libraries and templates that saving a notebook needs."""
     import nbformat
 
-    from turtle_demography.pages.notebook import notebook_page
+    from turtle_demography.pages.notebook import fill_summary, notebook_page
     from turtle_demography.released.handover import without_other_case
 
     def write(executed: Any, staged: Path, name: str) -> None:
         record = json.loads((staged / RECORD).read_text(encoding="utf-8"))
         executed.cells = without_other_case(executed.cells, record["own_data"])
+        if "summary" in record:
+            fill_summary(executed.cells, record["summary"])
         executed.metadata.papermill.pop("input_path", None)  # it holds the source notebook itself
         nbformat.write(executed, staged / f"{name}.ipynb")
         page = notebook_page(executed, record["title"])

@@ -33,10 +33,9 @@ def score(
     rows = []
     for check in published.rows.itertuples():
         outcome = _outcome(check, published, cells, simulated, caveat)
-        rows.append(
-            (check.Index, check.source, check.quantity, check.published, *outcome, check.kind)
-        )
-    return pd.DataFrame(rows, columns=[*_COLUMNS, "note", "kind"])
+        printed = check.Index, check.source, check.quantity, check.published
+        rows.append((*printed, *outcome, check.kind, getattr(check, "end_of", "") or check.Index))
+    return pd.DataFrame(rows, columns=[*_COLUMNS, "note", "kind", "counted_as"])
 
 
 def _outcome(
@@ -63,16 +62,12 @@ def _outcome(
     se = published.standard_error(check.Index) if is_other_data else 0.0
     allowance = sampling_allowance(check.published, mcse, se) + rounding
     agrees, tolerance = agreement(check.published, value, allowance)
-    if check.flag == "edge" and mcse:
-        beyond = abs(float(value) - float(check.published)) - tolerance
-        if abs(beyond) <= EDGE_ERRORS * mcse:
-            return (
-                shown,
-                tolerance,
-                check.basis,
-                "borderline",
-                f"{ON_THE_EDGE} {check.reason}".strip(),
-            )
+    # A bound or a word has no tolerance, and so no edge.
+    if mcse and not math.isnan(tolerance):
+        from_edge = abs(abs(float(value) - float(check.published)) - tolerance)
+        if from_edge <= EDGE_ERRORS * mcse:
+            note = f"{ON_THE_EDGE} {caveat or check.reason}".strip()
+            return shown, tolerance, check.basis, "borderline", note
     if agrees:
         return shown, tolerance, check.basis, "match", ""
     return shown, tolerance, check.basis, "differs", caveat or check.reason or UNEXPLAINED

@@ -7,9 +7,8 @@ MONTE_CARLO_ERRORS = 3.0
 SHARE_OF_SE = 0.5
 # However uncertain a result is, a value further off than this share of it is another value.
 LARGEST_SHARE = 0.2
-# A result marked as on the edge stays within this many Monte Carlo errors of it, on any seed.
-# The end of an HDI wanders about three times as far as the quantile whose error stands for it.
-EDGE_ERRORS = 12.0
+# The seed could move a result across the edge of its tolerance from this many Monte Carlo errors.
+EDGE_ERRORS = 2.0
 
 
 def half_digit(printed: str) -> float:

@@ -1,0 +1,50 @@
+"""The sentences with which a paper's notebook opens."""
+
+from collections.abc import Mapping, Sequence
+
+from turtle_demography.results.vocabulary import (
+    FOLLOWS_FROM_INPUTS,
+    HOLDS,
+    HOLDS_IN_PART,
+    INCONCLUSIVE,
+    NOT_SUPPORTED,
+    UNTESTED,
+)
+
+_FINDINGS_NAMED = 3
+_WHETHER_IT_STANDS = {
+    HOLDS: "It holds.",
+    HOLDS_IN_PART: "It holds in part.",
+    FOLLOWS_FROM_INPUTS: "Here it follows from its inputs, so it is neither confirmed nor refuted.",
+    INCONCLUSIVE: "The data at hand are inconclusive on it.",
+    NOT_SUPPORTED: "It is not supported.",
+    UNTESTED: "It cannot be tested in this run.",
+}
+
+
+def in_brief(
+    headline: str, tally: Mapping[str, int], findings: Sequence[str], main_claim: Mapping[str, str]
+) -> str:
+    """A paragraph each on what was reproduced, what differs, and the main conclusion.
+
+    `findings` are titles, weightiest first. `main_claim` is a row of claims.csv.
+    """
+    paragraphs = [f"{headline} {_agreement(tally)}"]
+    if findings:
+        named = " ".join(f"{title}." for title in findings[:_FINDINGS_NAMED])
+        paragraphs.append(f"What differs most: {named} Every finding is at the end.")
+    paragraphs.append(
+        f"The paper's main conclusion: {main_claim['claim']} "
+        f"{_WHETHER_IT_STANDS[main_claim['verdict']]} {main_claim['evidence']}"
+    )
+    return "\n\n".join(paragraphs)
+
+
+def _agreement(tally: Mapping[str, int]) -> str:
+    tested = sum(tally.get(status, 0) for status in ("match", "differs", "borderline"))
+    if not tested:
+        return "None of the paper's printed results could be tested."
+    return (
+        f"Of the paper's {sum(tally.values())} printed results, {tested} could be tested, and "
+        f"{tally['match']} of those match."
+    )
