@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from turtle_demography import AnalysisWarning
+from turtle_demography import AnalysisWarning, growth
 from turtle_demography.catalogue import find_notebook, notebooks
 from turtle_demography.catalogue.parameters import checked
 from turtle_demography.readers import layout
@@ -96,6 +96,8 @@ def test_every_released_notebook_is_still_a_paper(release):
     [
         ("inoue2024", {"model": "corrected"}, {"model": "corrected"}),
         ("bjorndal2003", {"pivot_age": "auto"}, {}),
+        ("chevallier2020", {"models": None}, {"models": "; ".join(growth.MODELS)}),
+        ("chevallier2020", {"models": "richards"}, {}),
         ("braun_mcneill2007", {"season_start": "06-01"}, {"season_end": "12-31"}),
         ("braun_mcneill2007", {"season_start": "06-01", "season_end": "12-31"}, {}),
         ("braun_mcneill2007", {"season_start": "06-01", "season_end": "08-31"}, {}),

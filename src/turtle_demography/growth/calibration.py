@@ -1,4 +1,4 @@
-"""Calibration of the growth programs. Lengths at age come from the adaptive solver."""
+"""Calibration of the growth programs. Lengths at age come from NumPy, and not from Stan."""
 
 from dataclasses import replace
 from functools import cached_property, partial
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from turtle_demography.arrays import Floats
 from turtle_demography.growth import GrowthModel
 from turtle_demography.growth.posterior import draw_coefficients
 from turtle_demography.growth.remeasurements import program_data, sample_remeasurements
@@ -31,12 +32,21 @@ def replicate(rng: np.random.Generator, sampler: Sampler, name: str) -> tuple[di
     model = _UnitScales(points, name, "one", start=start, bounded=True, prior_width=_WIDTH)
     coefficients = rng.normal(model.priors["mean"], model.priors["sd"])
     values = model.values(coefficients)
-    mean = np.concatenate(
-        [model.curve(coefficients, h).lengths(a) for h, a in enumerate(np.split(ages, 2))]
-    )
+    if model.richards:
+        mean = _richards(values, ages * np.repeat([1, values["quality[poor]"]], 25) - ages[0])
+    else:
+        mean = np.concatenate(
+            [model.curve(coefficients, h).lengths(a) for h, a in enumerate(np.split(ages, 2))]
+        )
     observed = rng.normal(mean, values["sd_slope"] * np.abs(mean) + values["sd_intercept"])
     fit = draw_coefficients(replace(model, points=points.assign(length=observed)), sampler)
     return values, replace(fit, draws=model.values(fit.draws["coefficient"]))
+
+
+def _richards(values: dict[str, Floats], since_youngest: Floats) -> Floats:
+    first, last = (values[name] ** values["shape"] for name in ("youngest_length", "asymptote"))
+    powered = last - (last - first) * np.exp(-values["rate"] * since_youngest)
+    return np.asarray(powered ** (1 / values["shape"]))
 
 
 def remeasured(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any], Fit]:
@@ -80,5 +90,6 @@ CASES = {
     "growth_indeterminate_von_bertalanffy": partial(
         replicate, name="indeterminate_von_bertalanffy"
     ),
+    "growth_richards": partial(replicate, name="richards"),
     "growth_remeasured": remeasured,
 }

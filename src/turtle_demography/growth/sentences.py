@@ -40,6 +40,20 @@ def chosen_curve(curves: GrowthFits) -> str:
     )
 
 
+def richards_shape(estimates: pd.DataFrame) -> str:
+    """How the shape in a Richards curve's estimates compares with those of the named curves."""
+    shape = estimates.loc["shape"]
+    if np.isnan(shape.estimate):
+        found = "These data do not settle its shape."
+    else:
+        found = (
+            f"Its shape is {shape.estimate:.2f} (95% interval {shape.lower:.2f} to "
+            f"{shape.upper:.2f}), where 1 is von Bertalanffy's curve, 0 is Gompertz's and -1 is "
+            "the logistic."
+        )
+    return f"{found} Its rate depends on its shape, so do not use it as a von Bertalanffy k."
+
+
 def annual_growth(remeasured: RemeasuredGrowth) -> str:
     growth = remeasured.estimates.loc["annual_growth"]
     return (

@@ -8,6 +8,7 @@ import pandas as pd
 
 from turtle_demography import growth
 from turtle_demography.arrays import Floats
+from turtle_demography.growth.models import ALL_MODELS
 from turtle_demography.inference import Answer, Sampler
 
 ASYMPTOTE, RATE, HATCHLING = 100.0, 0.1, 5.0
@@ -79,7 +80,8 @@ def default(data: pd.DataFrame, sampler: Sampler) -> Answer:
     """Where the data do not settle the asymptote, this answers with another quantity."""
     found: growth.RecommendedCurve | growth.RemeasuredGrowth
     if "age" in data:
-        found = growth.RecommendedCurve(growth.fit_curves(data, sampler=sampler))
+        curves = growth.fit_curves(data, "; ".join(ALL_MODELS), sampler=sampler)
+        found = growth.RecommendedCurve(curves)
     else:
         found = growth.fit_remeasurements(growth.length_histories(data), sampler)
     found.warn_of_misfit()

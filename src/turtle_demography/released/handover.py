@@ -20,6 +20,10 @@ METHODS = {
     "synthesis": "viability",
 }
 _OWN_FILES = ("data_file", "recaptures_file", "population_file", "matrix_file", "sets_file")
+# Its released rows are those of the best of these by AIC. The method tries Richards' curve too.
+_CHEVALLIERS_CURVES = (
+    "gompertz; indeterminate_gompertz; von_bertalanffy; indeterminate_von_bertalanffy"
+)
 
 
 @cache
@@ -46,6 +50,8 @@ def routed(notebook: Notebook, given: Mapping[str, Any]) -> tuple[Notebook, dict
     if any(name in given and name not in at_default for name in _OWN_FILES if name in released):
         if "season_end" in released and meant.get("season_start"):  # else it would last a year
             meant = {"season_end": released["season_end"].default} | meant
+        if notebook.name == "chevallier2020" and not meant.get("models"):
+            meant["models"] = _CHEVALLIERS_CURVES
         return find_notebook(METHODS[notebook.name]), meant
     lacking = [name for name in meant if name in released and name not in notebook.parameters]
     if unused := [name for name in lacking if name not in at_default]:
