@@ -1,18 +1,20 @@
 """The errors of the asymptote and the growth rate are correlated, and our models keep that."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 from scipy import stats
 
-from turtle_demography import AnalysisWarning, InputError, length_survival
+from turtle_demography import AnalysisWarning, InputError, length_survival, methods
 from turtle_demography.inference import load_model
 from turtle_demography.inference.programs import edited_programs
 from turtle_demography.length_survival import GrowthPriors, KnownGrowth, LifeHistory
 from turtle_demography.length_survival.joint_model import _start, program_and_data
+from turtle_demography.resources import DATA
 
 PRIORS = GrowthPriors(104, 7, 0.04, 0.009)
+LENGTHS = DATA / "examples" / "length_survival" / "simulated_lengths.csv"
 
 
 @pytest.fixture
@@ -117,3 +119,106 @@ def test_a_copy_of_the_program_without_the_correlation_says_that_it_drops_it(cla
         pytest.warns(AnalysisWarning, match="length_survival.stan does not declare growth_corr"),
     ):
         length_survival.fit_length_survival(classes, PRIORS, brief, correlation=-0.9)
+
+
+def log_correlation(fit):
+    return np.corrcoef(np.log([fit["max_length"], fit["growth_rate"]]))[0, 1]
+
+
+@pytest.mark.parametrize(
+    ("populations", "options"),
+    [
+        (1, {}),
+        (1, {"model": "corrected"}),
+        (1, {"age_trend": True}),
+        (1, {"model": "corrected", "asymptote_cv": 0.05}),
+        (2, {"model": "corrected"}),
+        (2, {"model": "corrected", "age_trend": True}),
+    ],
+)
+def test_each_of_our_models_stays_on_the_ridge_of_its_prior(populations, options, classes, sampler):
+    names = tuple("AB"[:populations])
+    classes = replace(classes, counts=classes.counts.repeat(populations, 0), populations=names)
+    short = replace(sampler, chains=1, warmup=150, draws=100)
+    curve = length_survival.fit_lengths(classes, KnownGrowth(PRIORS, -0.99), short, **options)
+    assert log_correlation(curve.fit) < -0.7
+
+
+def test_the_row_for_one_curve_keeps_the_correlation(classes, brief):
+    # The lengths pull this asymptote down, and so a correlated rate up, and mortality with it.
+    too_long = replace(PRIORS, max_length=115)
+    curve = length_survival.fit_lengths(classes, KnownGrowth(too_long), brief, "corrected")
+    independent, correlated = (
+        length_survival.with_one_curve(each, classes, False, brief.engine).estimate
+        for each in (curve, replace(curve, known=KnownGrowth(too_long, -0.97)))
+    )
+    assert correlated["survival_one_curve"] < independent["survival_one_curve"] - 0.01
+
+
+def test_leaving_out_a_negative_correlation_widens_the_interval_as_the_caution_says(
+    classes, sampler
+):
+    short = replace(sampler, chains=2, warmup=200, draws=200)
+    without, given = (
+        length_survival.fit_lengths(
+            classes, length_survival.known_growth(None, None, PRIORS, each), short, "corrected"
+        ).answer()
+        for each in (None, -0.97)
+    )
+    assert without.se > 1.5 * given.se
+    assert "too wide: give growth_correlation" in without.caution
+    assert "independent" not in given.caution
+
+
+@pytest.mark.filterwarnings("ignore:The growth marks name no", "ignore:This version omits")
+@pytest.mark.parametrize(
+    ("model", "animals", "said"),
+    [
+        ("corrected", None, "name no animals"),
+        ("varied_growth", None, "name no animals"),
+        ("joint", 20, "marks of one animal as independent"),
+        ("as_printed", 20, "Eq. 13"),
+    ],
+)
+def test_what_is_taken_as_independent_is_said_beside_the_answer(
+    model, animals, said, classes, rng, brief
+):
+    humeri = length_survival.simulate_humeri(20, 0.04, 5.2, (0.05, 4), (200, 50), rng, animals)
+    short = replace(brief, warmup=150, draws=100)
+    fits = (
+        length_survival.fit_marks(humeri, short),
+        length_survival.fit_length_radius(humeri, short),
+    )
+    known = length_survival.known_growth(*fits, None)
+    assert known.correlation < -0.3
+    curve = length_survival.fit_lengths(classes, known, brief, model, humeri=humeri)
+    assert said in curve.answer().caution
+
+
+def test_the_ridge_of_a_typed_curve_passes_through_its_estimates(classes, sampler):
+    known = length_survival.known_growth(None, None, PRIORS, -0.9999)
+    short = replace(sampler, chains=1, warmup=200, draws=100)
+    for model in ("corrected", "varied_growth"):
+        fit = length_survival.fit_lengths(classes, known, short, model).fit
+        line = np.polyfit(np.log(fit["max_length"] / 104), np.log(fit["growth_rate"]), 1)
+        assert np.exp(line[1]) == pytest.approx(0.04, rel=0.005)
+
+
+def test_the_papers_own_model_is_the_same_whatever_the_correlation(classes, brief):
+    curves = [length_survival.known_growth(None, None, PRIORS, each) for each in (None, -0.97)]
+    with pytest.warns(AnalysisWarning, match="omits dt/dL"):
+        fits = [length_survival.fit_lengths(classes, c, brief, "as_printed").fit for c in curves]
+    assert np.array_equal(fits[0]["survival"], fits[1]["survival"])
+
+
+def test_a_typed_correlation_reaches_the_table_and_the_fit():
+    typed = asdict(PRIORS) | {"growth_correlation": -0.97}
+    result = methods.length_survival(LENGTHS, **typed, model="corrected", quick=True)
+    assert result.tables["growth_priors"].correlation.item() == -0.97
+    assert log_correlation(result.fits["lengths"]) < -0.7
+
+
+@pytest.mark.parametrize("growth", [{}, {"borrow_growth": True}])
+def test_a_correlation_needs_a_typed_curve(growth):
+    with pytest.raises(InputError, match="belongs to a curve that you type in"):
+        methods.length_survival(LENGTHS, **growth, growth_correlation=-0.9)

@@ -4,11 +4,11 @@ The programs' priors are vague, and most truths drawn from them would give no ca
 case narrows the priors by editing the program's text, and draws its truth from those.
 """
 
+from dataclasses import astuple
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import stats
 from scipy.special import expit
 
 from turtle_demography.arrays import Floats, Integers
@@ -25,6 +25,9 @@ from turtle_demography.length_survival.joint_model import program_and_data, samp
 from turtle_demography.length_survival.varied_growth import sample_varied, varied_data
 
 _GROWTH = GrowthPriors(105, 2.5, 0.04, 0.003)
+_INDEPENDENT = KnownGrowth(_GROWTH)
+# As loose as growth marks leave the curve, once those of one animal are known to be alike.
+_ON_A_RIDGE = KnownGrowth(GrowthPriors(105, 5, 0.04, 0.006), correlation=-0.95)
 _EDGES = np.arange(50.0, 98, 2)
 # Classes and priors are laid out for a typical sample, and so never depend on the simulated one.
 _TYPICAL = LengthClasses(
@@ -34,12 +37,20 @@ _AGES = np.arange(0.005, 400, 0.01)
 _RADIUS = np.linspace(6, 16, 80)
 
 
-def _growth_truth(data: dict[str, Any], rng: np.random.Generator) -> tuple[float, float]:
-    mean, sd = data["max_length_prior"]
-    lowest = (data["least_max_length"] - mean) / sd
-    return stats.truncnorm.rvs(lowest, np.inf, mean, sd, random_state=rng), rng.normal(
-        *data["growth_rate_prior"]
-    )
+def _growth_truth(
+    known: KnownGrowth, least_max_length: float, rng: np.random.Generator
+) -> tuple[float, float]:
+    """An asymptote and a rate, which are normal if independent, and lognormal if correlated."""
+    means, sds = np.reshape(astuple(known.priors), (2, 2)).T
+    log_sd = np.sqrt(np.log1p((sds / means) ** 2))
+    while True:
+        errors = rng.multivariate_normal([0, 0], [[1, known.correlation], [known.correlation, 1]])
+        if known.correlation:
+            max_length, growth_rate = means * np.exp(log_sd * errors - log_sd**2 / 2)
+        else:
+            max_length, growth_rate = means + sds * errors
+        if max_length > least_max_length:
+            return max_length, growth_rate
 
 
 def _tally(ages: Floats, asymptotes: Any, growth_rate: float) -> Integers:
@@ -57,7 +68,7 @@ def flat_priors(
         "lower=0, upper=size_limit": "lower=8000, upper=size_limit",
     }
     gain, threshold, mortality, size = rng.uniform([0.5, 22, 0.1, 8e3], [1.2, 32, 0.2, 4e4])
-    max_length, growth_rate = _growth_truth(data, rng)
+    max_length, growth_rate = _growth_truth(_INDEPENDENT, data["least_max_length"], rng)
     if version == "as_printed":
         left = 1 - _EDGES[:-1] / max_length  # Eq. 16, in its printed form
         arrived = 1 / (1 + np.exp(gain * threshold) * left ** (gain / growth_rate))
@@ -87,6 +98,7 @@ def corrected(
     joint: bool = False,
     trend: bool = False,
     asymptote_cv: float | None = None,
+    known: KnownGrowth = _ON_A_RIDGE,
 ) -> tuple[dict[str, Any], Fit]:
     typical = LengthClasses(
         _EDGES, _TYPICAL.counts.repeat(populations, 0), tuple("ABC"[:populations])
@@ -96,15 +108,18 @@ def corrected(
         if joint
         else None
     )
-    program, data = program_and_data(typical, _GROWTH, humeri, trend, asymptote_cv, truncated=True)
-    data |= _GROWTH.stan_data()
+    program, data = program_and_data(
+        typical, known.priors, humeri, trend, asymptote_cv, truncated=True
+    )
+    # With humeri, these stand in for the vague priors.
+    data |= known.priors.stan_data() | {"growth_correlation": known.correlation}
     narrower = {
         "lognormal(log(0.15), 1)": "lognormal(log(0.17), 0.25)",
         "lognormal(log(20 / length_range), 0.7)": "lognormal(log(0.5), 0.2)",
         "lower=edges[1] / 2, upper=reference_length": "lower=62, upper=74",
     }
-    max_length, growth_rate = _growth_truth(data, rng)
-    truth: dict[str, Any] = {"max_length": max_length}
+    max_length, growth_rate = _growth_truth(known, data["least_max_length"], rng)
+    truth: dict[str, Any] = {"max_length": max_length, "growth_rate": growth_rate}
 
     mortality = rng.lognormal(np.log(0.17), 0.25, 1)
     if populations > 1:
@@ -149,21 +164,22 @@ def corrected(
 
 
 def varied_growth(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str, Any], Fit]:
-    data = varied_data(_TYPICAL, KnownGrowth(_GROWTH))
+    data = varied_data(_TYPICAL, _ON_A_RIDGE)
     narrower = {
         "log(3 * known_rate), 0.6": "log(0.16), 0.3",
         "log(15 / typical_age), 0.6": "log(15 / typical_age), 0.1",
         "log(typical_age), 0.4": "log(typical_age), 0.1",
         "log(sum(count[p])), 0.5": "log(900), 0.5",
     }
-    priors = {name: data[f"{name}_prior"] for name in ("max_length", "growth_rate", "rate_spread")}
-    priors |= {
+    priors = {
+        "rate_spread": data["rate_spread_prior"],
         "asymptote_spread": (0.03, 0.4),
         "mortality": (0.16, 0.3),
         "rise": (15 / data["typical_age"], 0.1),
         "mean_age": (data["typical_age"], 0.1),
     }
     true = {name: rng.lognormal(np.log(median), sd) for name, (median, sd) in priors.items()}
+    true["max_length"], true["growth_rate"] = _growth_truth(_ON_A_RIDGE, 0, rng)
     gain = true["rise"] + true["mortality"]
     threshold = true["mean_age"] - np.pi / gain / np.tan(np.pi * true["mortality"] / gain)
     present = np.exp(-true["mortality"] * _AGES) * expit(gain * (_AGES - threshold))
@@ -175,7 +191,8 @@ def varied_growth(rng: np.random.Generator, sampler: Sampler) -> tuple[dict[str,
     shape = rng.lognormal(np.log(0.1), 0.75) ** -2
     total = rng.lognormal(np.log(900), 0.5)
     data["count"] = [rng.poisson(total * shares * rng.gamma(shape, 1 / shape, shares.size))]
-    truth = {name: true[name] for name in ("max_length", "rate_spread", "asymptote_spread")}
+    checked = ("max_length", "growth_rate", "rate_spread", "asymptote_spread")
+    truth = {name: true[name] for name in checked}
     truth["survival"] = [np.exp(-true["mortality"])]
     with edited_programs({"varied_growth": narrower}):
         return truth, sample_varied(_TYPICAL, data, sampler)
@@ -220,7 +237,8 @@ CASES = {
     "lengths_as_printed": partial(flat_priors, version="as_printed"),
     "lengths_integrated": partial(flat_priors, version="integrated"),
     "lengths_corrected": corrected,
-    "lengths_joint": partial(corrected, joint=True),
+    "lengths_independent": partial(corrected, known=_INDEPENDENT),
+    "lengths_joint": partial(corrected, joint=True, known=_INDEPENDENT),
     "lengths_joint_trend": partial(corrected, joint=True, trend=True),
     "lengths_varying": partial(corrected, asymptote_cv=0.05),
     "lengths_pooled": partial(corrected, populations=3),

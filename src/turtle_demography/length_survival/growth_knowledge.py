@@ -1,6 +1,6 @@
 """What is known of growth before the lengths are seen, with its spread among animals."""
 
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,18 +26,37 @@ _DOUBT_OF_A_LIFETIME = 0.4
 # Fewer cannot show how animals differ.
 FEWEST_ANIMALS = 5
 
+_MARKS_INDEPENDENT = (
+    "The growth marks name no animals, so they are taken as independent, and growth looks surer "
+    "than it is."
+)
+_TYPED_INDEPENDENT = (
+    "The errors of max_length and growth_rate are taken as independent. In a fitted curve their "
+    "correlation is usually strongly negative, and the interval of survival is then too wide: give "
+    "growth_correlation."
+)
+_BORROWED_INDEPENDENT = (
+    "The borrowed curve comes with no correlation, so the errors of its asymptote and rate are "
+    "taken as independent. That widens the interval of survival, but is no allowance for how "
+    "populations differ in growth."
+)
+
 
 @dataclass(frozen=True, repr=False)
 class KnownGrowth(Displayed):
     """A curve with its errors, their correlation, and a lognormal prior for the rate's spread.
 
-    `flag` is that of the fits that it comes from, and passes to the survival that rests on it.
+    `flag` is that of the fits that it comes from, and passes to the survival that rests on it. So
+    does `caution`, which says what was assumed about the errors. If `are_medians`, `priors` holds
+    a fitted curve's estimates and standard errors, and the priors have their medians there.
     """
 
     priors: GrowthPriors
     correlation: float = 0.0
     rate_spread: tuple[float, float] = UNKNOWN_SPREAD
     flag: str = ""
+    caution: str = ""
+    are_medians: bool = False
 
     def __post_init__(self) -> None:
         check_correlation(self.correlation)
@@ -45,13 +64,20 @@ class KnownGrowth(Displayed):
     def with_unknown_spread(self) -> "KnownGrowth":
         return replace(self, rate_spread=UNKNOWN_SPREAD)
 
+    def means_and_sds(self) -> GrowthPriors:
+        """The priors as the models take them."""
+        if not self.are_medians:
+            return self.priors
+        medians, errors = np.reshape(astuple(self.priors), (2, 2)).T
+        return _with_medians(medians, errors / medians)
+
     def frame(self) -> pd.DataFrame:
         spread = dict(zip(("rate_spread", "rate_spread_log_sd"), self.rate_spread, strict=True))
         return pd.DataFrame([vars(self.priors) | {"correlation": self.correlation} | spread])
 
     def stan_data(self) -> dict[str, Any]:
         """Lognormal priors with the same means and SDs."""
-        priors = self.priors
+        priors = self.means_and_sds()
         means = np.array([priors.max_length, priors.growth_rate])
         log_sd = np.sqrt(np.log1p(([priors.max_length_sd, priors.growth_rate_sd] / means) ** 2))
         median = means * np.exp(-(log_sd**2) / 2)
@@ -100,10 +126,7 @@ def fit_marks(humeri: Humeri, sampler: Sampler) -> Fit:
     """By animal where the marks say whose they are, and else as independent."""
     if "animal" in humeri.marks:
         return fit_humerus_by_animal(humeri, sampler)
-    warn(
-        "The growth marks name no animals, so they are taken as independent, and growth looks "
-        "surer than it is. Add a column 'animal' to the marks."
-    )
+    warn(f"{_MARKS_INDEPENDENT} Add a column 'animal' to the marks.")
     return fit_humerus_growth(humeri, sampler)
 
 
@@ -113,7 +136,7 @@ def growth_from_humeri(marks: Fit, length_radius: Fit) -> KnownGrowth:
     correlation, flag = float(np.corrcoef(logs)[0, 1]), marks.flag or length_radius.flag
     known = KnownGrowth(growth_priors(marks, length_radius), correlation, flag=flag)
     if "rate_spread" not in marks.draws:
-        return known
+        return replace(known, caution=_MARKS_INDEPENDENT)
     spread = marks["rate_spread"]
     doubt = min(np.hypot(np.log(spread).std(), _DOUBT_OF_A_LIFETIME), UNKNOWN_SPREAD[1])
     return replace(known, rate_spread=(float(np.median(spread)), float(doubt)))
@@ -162,15 +185,35 @@ def typed_growth(*values: float | None) -> GrowthPriors | None:
 
 
 def known_growth(
-    marks: Fit | None, length_radius: Fit | None, typed: GrowthPriors | None
+    marks: Fit | None,
+    length_radius: Fit | None,
+    typed: GrowthPriors | None,
+    correlation: float | None = None,
+    borrowed: GrowthPriors | None = None,
 ) -> KnownGrowth:
-    """A curve that was typed in comes before the humeri's."""
+    """A curve that was typed in comes before the humeri's, and that before a borrowed one.
+
+    `correlation` is that of the errors of the typed curve's asymptote and rate.
+    """
+    if correlation is not None and not typed:
+        raise InputError(
+            "growth_correlation belongs to a curve that you type in. Give max_length, "
+            "max_length_sd, growth_rate and growth_rate_sd with it, or leave it out. Humeri give "
+            "their own correlation."
+        )
     fitted = marks and length_radius and growth_from_humeri(marks, length_radius)
     if typed:
-        return KnownGrowth(typed, rate_spread=fitted.rate_spread if fitted else UNKNOWN_SPREAD)
-    if not fitted:
-        raise InputError(
-            "Lengths need a growth curve. Give marks_file and bodies_file; or max_length, "
-            "max_length_sd, growth_rate and growth_rate_sd; or set borrow_growth to true."
-        )
-    return fitted
+        spread = fitted.rate_spread if fitted else UNKNOWN_SPREAD
+        if correlation is None:
+            return KnownGrowth(typed, rate_spread=spread, caution=_TYPED_INDEPENDENT)
+        # The ridge must pass through the estimates. Taken as means, they would lie above it, and
+        # growth would be too slow.
+        return KnownGrowth(typed, correlation, spread, are_medians=correlation != 0)
+    if fitted:
+        return fitted
+    if borrowed:
+        return KnownGrowth(borrowed, caution=_BORROWED_INDEPENDENT)
+    raise InputError(
+        "Lengths need a growth curve. Give marks_file and bodies_file; or max_length, "
+        "max_length_sd, growth_rate and growth_rate_sd; or set borrow_growth to true."
+    )

@@ -44,7 +44,8 @@ def program_and_data(
 ) -> tuple[str, dict[str, Any]]:
     """The program for this design, and data that hold all that it declares."""
     check_correlation(correlation)
-    data = classes.stan_data() | priors.stan_data() | {"growth_correlation": correlation}
+    data = classes.stan_data() | priors.stan_data()
+    data["growth_correlation"] = correlation
     data |= _humerus_data(humeri, priors)
     empty_edges = np.empty(0) if truncated else classes.edges[-1] * _EMPTY_EDGES
     data |= {"E": empty_edges.size, "edges": np.concatenate([data["edges"], empty_edges])}

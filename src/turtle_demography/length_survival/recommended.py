@@ -46,6 +46,18 @@ _BY_AGE = (
     " If animals become catchable at a size and not at an age, and differ in growth, survival is "
     "lower: set catchable_by to size."
 )
+_EQ_13 = (
+    "As in the paper's Eq. 13, the errors of the asymptote and the growth rate are taken as "
+    "independent, whatever their correlation."
+)
+# These models do not take what is known of growth as it stands, so its own caution does not apply.
+_OF_GROWTH = {
+    "joint": "It fits growth to the humeri, in place of the growth priors and their correlation. "
+    "It takes the marks of one animal as independent, so growth looks surer than it is; the model "
+    "corrected does not, if the marks name their animals.",
+    "as_printed": _EQ_13,
+    "as_script": _EQ_13,
+}
 _SCRIPTS_MOMENTUM_SD = 3
 
 
@@ -149,7 +161,7 @@ def fit_lengths(
         fit = fit_varied_growth(
             classes, known, sampler, asymptote_cv=asymptote_cv, truncated=truncated, by_size=by_size
         )
-        caution = _CAUTION + _BY_AGE * (not by_size)
+        caution = f"{_CAUTION}{_BY_AGE * (not by_size)} {known.caution}".strip()
         return LengthCurve(model, classes.coarser(MOST_CLASSES), known, fit, caution)
 
     model = "corrected" if model == "varied_growth" else model  # only that has a trend
@@ -158,12 +170,13 @@ def fit_lengths(
     if not model.startswith("as_"):
         fit = fit_length_survival(
             classes,
-            known.priors,
+            known.means_and_sds(),
             sampler,
             humeri=humeri if model == "joint" else None,
             trend=age_trend,
             asymptote_cv=asymptote_cv,
             truncated=truncated,
+            correlation=known.correlation,
         )
     elif age_trend or asymptote_cv or len(classes.populations) > 1:
         raise InputError("age_trend, asymptote_cv and populations need model corrected or joint.")
@@ -178,16 +191,19 @@ def fit_lengths(
             size_limit=limit,
             momentum_sd=_SCRIPTS_MOMENTUM_SD,
         )
-    return LengthCurve(model, classes, known, fit, f"{_WHY[model]} {_CAUTION}")
+    caution = f"{_WHY[model]} {_CAUTION} {_OF_GROWTH.get(model, known.caution)}".strip()
+    return LengthCurve(model, classes, known, fit, caution)
 
 
 def with_one_curve(
     curve: LengthCurve, classes: LengthClasses, truncated: bool, engine: str
 ) -> pd.DataFrame:
     """A curve's estimates, and the survival that one growth curve for all animals would give."""
-    estimates = curve.estimates()
+    estimates, known = curve.estimates(), curve.known
     try:
-        survival = modal_survival(classes, curve.known.priors, truncated, engine)
+        survival = modal_survival(
+            classes, known.means_and_sds(), truncated, engine, known.correlation
+        )
     except ProgramError:
         raise
     except StanError:  # a comparison with no mode must not cost the user the answer

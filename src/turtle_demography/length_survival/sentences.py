@@ -30,11 +30,17 @@ def bodies(fit: Fit) -> str:
 
 def growth(known: KnownGrowth) -> str:
     priors = known.priors
-    return (
+    curve = (
         f"On this curve an animal reaches half of its final length of {priors.max_length:.0f} cm "
         f"at about {np.log(2) / priors.growth_rate:.1f} years. If real growth is 10% faster, "
         "mortality is 10% higher too."
     )
+    correlation = (
+        f"The errors of the asymptote and the rate have a correlation of {known.correlation:.3g}."
+    )
+    if known.caution and not known.correlation:  # the caution says why there is none
+        return f"{curve} {known.caution}"
+    return f"{curve} {correlation}"
 
 
 def predictive_check(p_value: float) -> str:
