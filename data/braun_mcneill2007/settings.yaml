@@ -1,5 +1,5 @@
 # Braun-McNeill, Sasso and Avens (2007), Table 1: the four best models, then the global one.
-# The third is printed with F(t), but with the parameter count of F(.).
+# The notebook lists them itself; copies of it from earlier releases read them here.
 models:
   - S(2age) p(t) r(t) R(t) R'(.) F(.) F'(0)
   - S(2age) p(t) r(.) R(t) R'(.) F(.) F'(0)

@@ -19,16 +19,15 @@ from turtle_demography.papers.chevallier2020.ages import (
     with_truth,
 )
 from turtle_demography.papers.chevallier2020.questions import (
-    aic_gaps,
     printed_inputs,
     quality_on_a_fixed_curve,
     reworked_criteria,
 )
+from turtle_demography.papers.chevallier2020.rivals import rival_curves, streaks
 
 __all__ = [
     "SIMULATED",
     "age_ranges",
-    "aic_gaps",
     "female_groups",
     "implied_by_summaries",
     "in_years",
@@ -37,10 +36,12 @@ __all__ = [
     "printed_inputs",
     "quality_on_a_fixed_curve",
     "reworked_criteria",
+    "rival_curves",
     "simulated_females",
     "simulated_regions",
     "slope_from_age",
     "stand_in",
+    "streaks",
     "with_daily_rates",
     "with_invented_truth",
     "with_truth",

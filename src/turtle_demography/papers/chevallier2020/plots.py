@@ -11,12 +11,13 @@ from turtle_demography.arrays import Floats
 from turtle_demography.drawing import style
 from turtle_demography.growth import (
     Curve,
+    GrowthFit,
     band_crossings,
     effective_age,
 )
 from turtle_demography.growth.plots.at_age import YEARS_CM, range_of_animals
 
-__all__ = ["ages_at_lengths", "fixed_curve", "sobol", "varying_habitat"]
+__all__ = ["ages_at_lengths", "fixed_curve", "rivals", "sobol", "varying_habitat"]
 
 _SYMBOLS = {"rate": "α", "speed": "β", "transition": "M", "softness": "S", "quality": "h"}
 _SYMBOLS |= {"asymptote": "K0", "start": "x0"}
@@ -34,6 +35,42 @@ def fixed_curve(points: pd.DataFrame, curve: Curve, qualities: Mapping[str, floa
     axes.plot(points["age"], points["length"], "o", ms=3.5, color=style.INK, label="Wild turtles")
     axes.set(xlabel=YEARS_CM[0], ylabel=YEARS_CM[1])
     axes.legend(loc="lower right")
+    return figure
+
+
+def rivals(fits: Sequence[GrowthFit]) -> Figure:
+    """A column for each habitat: every curve through its points, and then each one's residuals."""
+    points = fits[0].model.points
+    habitats = list(dict.fromkeys(points["habitat"]))
+    figure, panels = style.panels(
+        1 + len(fits),
+        len(habitats),
+        height=3.2 + 1.05 * len(fits),
+        sharex="col",
+        height_ratios=[3.2, *[1] * len(fits)],
+    )
+    grid = np.array(panels, dtype=object).reshape(-1, len(habitats))
+    for (top, *below), habitat in zip(grid.T, habitats, strict=True):
+        own = (points["habitat"] == habitat).to_numpy()
+        age, length = points["age"][own], points["length"][own]
+        ages = np.linspace(0.8 * age.min(), 1.03 * age.max(), 80)
+        top.plot(age, length, "o", ms=2.5, color=style.INK, zorder=3)
+        top.set_title(habitat.capitalize())
+        for index, (axes, fit) in enumerate(zip(below, fits, strict=True)):
+            model, colour = fit.model, style.colour(index)
+            curve = model.mean_lengths(fit.coefficients, ages, model.groups[0][own][0])
+            top.plot(ages, curve, "--" if model.indeterminate else "-", color=colour)
+            mean, sd = model.predicted(fit.coefficients, own)
+            axes.axhspan(-1.96, 1.96, color=style.PALE, alpha=0.4, lw=0)
+            axes.axhline(0, color=style.GREY, lw=0.6)
+            axes.plot(age, (length - mean) / sd, "o", ms=2.5, color=colour)
+            axes.sharey(grid[1, 0])
+        below[-1].set_xlabel(YEARS_CM[0])
+    grid[0, 0].set_ylabel(YEARS_CM[1])
+    for axes, fit in zip(grid[1:, 0], fits, strict=True):
+        name = fit.model.curve_name
+        axes.set_title(f"{name[0].upper()}{name[1:]}", size=9)
+        axes.set_ylabel("Residual\n(SDs)")
     return figure
 
 

@@ -48,7 +48,7 @@ def prior_shapes(
     lines[0].set_label(f"{_PRIOR_CURVES} draws from the priors")
     axes.set(
         ylim=(0, 4 * classes.total.max()),
-        title="Flat priors mostly give spikes, unlike a real catch",
+        title="What the flat priors allow",
     )
     figure.legend(loc="outside upper right", ncols=2)
     return figure

@@ -10,17 +10,16 @@ from turtle_demography import length_survival
 from turtle_demography.inference import Fit, summarise
 from turtle_demography.length_survival import Humeri, PointEstimate
 from turtle_demography.results.tables import with_interval
-from turtle_demography.scoring import Published
 
 TABLE_3 = ("max_length", "growth_rate", "gain", "threshold", "survival_rate", "size_coefficient")
 _VERSIONS = {
     "as_printed": "Eq. 19 as printed",
-    "wide_bounds": "1. Bounds ten times wider",
-    "higher_limit": "1. Limit on Nf ten times higher",
+    "wide_bounds": "1. Wider bounds",
+    "higher_limit": "1. Higher limit on Nf",
     "as_script": "2. As the script samples",
     "integrated": "3. With dt/dL, same priors",
     "corrected": "3. Corrected model",
-    "by_animal": "4. Marks clustered by animal",
+    "by_animal": "4. And growth errors by animal, correlated",
     "varied_growth": "5. Growth varies; arrival by age",
     "varied_by_size": "5. Growth varies; arrival by size",
 }
@@ -119,11 +118,6 @@ def least_quoted(quoted: pd.DataFrame, region: str) -> pd.Series:
 def regions(quoted: pd.DataFrame, *names: str) -> list[pd.Series]:
     """`least_quoted` for each region."""
     return [least_quoted(quoted, name) for name in names]
-
-
-def near_published(published: Published, check: str, row: pd.Series) -> bool:
-    """Within a quarter of the published standard error: Table 3's own data were not released."""
-    return bool(abs(row.estimate - published[check]) < published.standard_error(check) / 4)
 
 
 def headline(printed: pd.Series, script: pd.Series, corrected: pd.Series, basis: str) -> str:

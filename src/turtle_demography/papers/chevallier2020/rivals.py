@@ -1,0 +1,69 @@
+"""How the rival curves compare, once streaks in their residuals are allowed for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from turtle_demography.arrays import Floats, Integers
+from turtle_demography.growth import GrowthFit
+
+_STEP = 1e-5  # of a coefficient, for the gradient
+# At a bound the likelihood is flat, and a search could not leave it.
+_FURTHEST_START = 6.0
+_FURTHEST_MOVE = 6.0
+
+
+def rival_curves(fits: Sequence[GrowthFit], in_series: str) -> pd.DataFrame:
+    """Each fit's AIC, and its AIC when the points of the habitat `in_series` are autocorrelated.
+
+    Those points, in order of age, get first-order autoregressive errors with the correlation `r`,
+    and all the curve's parameters are fitted again along with it. Rows are in the order of `fits`.
+    """
+    rows = []
+    for fit in fits:
+        model, size = fit.model, len(fit.coefficients)
+        neg2_log_lik, correlation = _refitted_with_streaks(fit, in_series)
+        aics = fit.neg2_log_lik + 2 * size, neg2_log_lik + 2 * (size + 1)
+        rows.append((model.name, model.habitat, size, aics[0], correlation, aics[1]))
+    columns = ["model", "habitat", "parameters", "aic", "r", "aic_with_streaks"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def streaks(fit: GrowthFit, in_series: str) -> float:
+    """The correlation of neighbouring residuals in one habitat, about the fitted curve."""
+    mean, sd = fit.model.predicted(fit.coefficients)
+    residuals = ((fit.model.points["length"].to_numpy() - mean) / sd)[_series(fit, in_series)]
+    return float(residuals[1:] @ residuals[:-1] / (residuals @ residuals))
+
+
+def _series(fit: GrowthFit, habitat: str) -> Integers:
+    points = fit.model.points.reset_index(drop=True)
+    ages = points["age"][points["habitat"] == habitat]
+    return np.asarray(ages.sort_values(kind="stable").index)
+
+
+def _refitted_with_streaks(fit: GrowthFit, in_series: str) -> tuple[float, float]:
+    """The least -2 ln L, and the correlation there. The means and SDs are the Stan program's."""
+    lengths, series = fit.model.points["length"].to_numpy(), _series(fit, in_series)
+
+    def deviances(points: Floats) -> Floats:
+        """Each row of `points` has the curve's coefficients, and then atanh(r)."""
+        mean, sd = fit.model.predicted(points[:, :-1])
+        residuals, r = (lengths - mean) / sd, np.tanh(points[:, -1:])
+        # Given the residual before it, each has a mean of r times that, and a variance of 1 - r².
+        variance = np.ones_like(residuals)
+        variance[:, series[1:]] = 1 - r**2
+        residuals[:, series[1:]] -= r * residuals[:, series[:-1]]
+        return np.sum(np.log(2 * np.pi * variance * sd**2) + residuals**2 / variance, axis=1)
+
+    def deviance_and_gradient(point: Floats) -> tuple[float, Floats]:
+        found = deviances(point + np.vstack([0 * point, _STEP * np.eye(point.size)]))
+        return found[0], (found[1:] - found[0]) / _STEP
+
+    start = np.clip(fit.coefficients, -_FURTHEST_START, _FURTHEST_START)
+    start = np.append(start, np.arctanh(streaks(fit, in_series)))
+    bounds = optimize.Bounds(start - _FURTHEST_MOVE, start + _FURTHEST_MOVE)
+    best = optimize.minimize(deviance_and_gradient, start, jac=True, bounds=bounds, method="SLSQP")
+    return float(best.fun), float(np.tanh(best.x[-1]))
