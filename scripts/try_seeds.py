@@ -40,9 +40,18 @@ def run(notebook: Notebook, seed: int, folder: Path) -> Results:
     return open_results(output_dir / notebook.name)
 
 
+def moved(outcomes: pd.DataFrame) -> str:
+    """Each row whose outcome is not the same on every seed, with how often it had each."""
+    rows = []
+    for name, seen in outcomes[outcomes.nunique(axis=1) > 1].iterrows():
+        counts = ", ".join(f"{outcome} {count}" for outcome, count in seen.value_counts().items())
+        rows.append(f"{name} ({counts})")
+    return "; ".join(rows) or "none"
+
+
 def summary(runs: list[Results]) -> dict[str, object]:
     statuses = pd.concat([each.checks().set_index("id").status for each in runs], axis=1)
-    verdicts = pd.concat([each.claims().verdict for each in runs], axis=1)
+    verdicts = pd.concat([each.claims().set_index("claim").verdict for each in runs], axis=1)
     headline = [
         float(each.checks().set_index("id").reproduced[each.record["headline_check"]])
         for each in runs
@@ -51,8 +60,8 @@ def summary(runs: list[Results]) -> dict[str, object]:
     return {
         "Paper": authors(runs[0]),
         "Headline": f"{min(headline):.4g} to {max(headline):.4g}",
-        "Statuses that moved": ", ".join(statuses.index[statuses.nunique(axis=1) > 1]) or "none",
-        "Verdicts that moved": int((verdicts.nunique(axis=1) > 1).sum()),
+        "Statuses that moved": moved(statuses),
+        "Verdicts that moved": moved(verdicts),
         "Fits that failed": f"{sum(not fit['passed'] for fit in fits)} of {len(fits)}",
         "Fits that ran again": sum("repeated_because" in fit for fit in fits),
     }

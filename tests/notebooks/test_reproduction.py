@@ -1,9 +1,10 @@
-"""The papers, rerun in full. `pinned/` holds every check's status and value, differences too."""
+"""The papers, rerun in full. `pinned/` holds every verdict, and every check's status and value."""
 
 import os
 import re
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 from terminal import succeeds
@@ -46,8 +47,16 @@ def with_data(tmp_path_factory, outside):
     return folder
 
 
+def assert_verdicts_as_pinned(folder):
+    pinned = pd.read_csv(PINNED / "verdicts.csv").query("paper == @folder.name")
+    claims = open_results(folder).claims()
+    assert claims.verdict.tolist() == pinned.verdict.tolist()
+    assert claims.evidence[claims.verdict == "holds"].str.contains("overturned by").all()
+
+
 def assert_as_pinned(folder):
     pinned = pd.read_csv(PINNED / f"{folder.name}.csv", dtype=str, keep_default_na=False)
+    assert_verdicts_as_pinned(folder)
     checks = open_results(folder).checks()
     assert checks.id.tolist() == pinned.id.tolist()
     for now, then in zip(checks.itertuples(), pinned.itertuples(), strict=True):
@@ -100,6 +109,41 @@ def test_stand_ins_say_so_and_never_match(fresh):
     for name in NEED_OUTSIDE_DATA:
         assert set(open_results(fresh / name).table("estimates").basis) == {"simulated"}
     assert "SIMULATED stand-in" in set(open_results(fresh / "synthesis").table("survival").origin)
+
+
+def opening_of(folder):
+    return nbformat.read(folder / f"{folder.name}.ipynb", as_version=4).cells[1].source
+
+
+def test_a_stand_in_opens_with_no_conclusion(fresh):
+    for name in NEED_OUTSIDE_DATA:
+        assert "simulated data" in opening_of(fresh / name)
+        assert "It cannot be tested in this run." in opening_of(fresh / name)
+        assert set(open_results(fresh / name).claims().verdict) == {"can't be tested here"}
+
+
+def test_other_rates_give_other_conclusions(tmp_path):
+    thriving = ["-p", "rates", "{immature_survival: 0.95}", "--quick", "--out", tmp_path]
+    succeeds("run", "roast2023", *thriving)
+    results = open_results(tmp_path / "roast2023")
+    verdicts = results.claims().set_index("claim").verdict
+    assert verdicts[results.record["main_claim"]] == "inconclusive"
+    assert not results.record["findings"]
+    assert "your own setting of rates" in opening_of(results.folder)
+    assert "inconclusive" in opening_of(results.folder)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "value", "untested"),
+    [("bjorndal2003", "pivot_age", "none", 3), ("braun_mcneill2007", "replicates", "0", 2)],
+)
+def test_a_paper_is_judged_as_far_as_other_settings_allow(
+    name, parameter, value, untested, tmp_path
+):
+    succeeds("run", name, "-p", parameter, value, "--quick", "--out", tmp_path)
+    verdicts = open_results(tmp_path / name).claims().verdict
+    assert (verdicts == "can't be tested here").sum() >= untested
+    assert parameter in opening_of(tmp_path / name)
 
 
 def test_every_page_works_offline(fresh):

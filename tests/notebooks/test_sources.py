@@ -106,3 +106,26 @@ def test_a_papers_outputs_start_with_a_plot_and_are_small_and_clean(notebook):
     assert notebook.path.stat().st_size < 1_200_000
     shown = json.dumps([output["data"].get("text/html") for output in outputs])
     assert not re.search(r"(?<![\w<.])/(home|Users|root|tmp|work)/|[A-Z]:\\\\|Failed check", shown)
+
+
+def calls_on_the_run(tree):
+    return [
+        node
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("run.")
+    ]
+
+
+@each(PAPERS)
+def test_every_table_and_figure_of_a_paper_has_its_sentence(notebook):
+    for cell, tree in zip(code_cells(notebook), trees(notebook), strict=True):
+        called = {call.func.attr for call in calls_on_the_run(tree)}
+        assert "say" in called or not called & {"table", "figure"}, cell["id"]
+
+
+@each([paper for paper in PAPERS if not paper.needs])
+def test_a_paper_opens_with_its_summary_and_ends_with_an_objection(notebook):
+    cells = document_of(notebook)["cells"]
+    assert cells[1]["metadata"]["tags"] == ["summary"]
+    assert "The paper's main conclusion" in "".join(cells[1]["source"])
+    assert "about-objection" in [cell["id"] for cell in cells[-5:]]

@@ -14,13 +14,16 @@ from turtle_demography.pages.templating import render
 
 _MATHEMATICS = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$\n]+)\$", re.DOTALL)
 _PLACEHOLDER = re.compile(r"EQUATION(\d+)HERE")
+_WHEN_SUMMARISED = (
+    "*This summary is of the last run by `turtles`. Running the cells yourself does not change it.*"
+)
 
 
 def fill_summary(cells: list[Any], summary: str) -> None:
     """Put a run's own summary in the cell with which a paper's notebook opens."""
     for cell in cells:
         if cell["cell_type"] == "markdown" and "summary" in cell["metadata"].get("tags", ()):
-            cell["source"] = f"**In brief.** {summary}"
+            cell["source"] = f"**In brief.** {summary}\n\n{_WHEN_SUMMARISED}"
 
 
 def notebook_page(notebook: Any, title: str) -> str:

@@ -143,7 +143,7 @@ class PaperNotebook(NotebookRun):
 
     def _summary(self, headline: str, main_claim: pd.Series) -> str:
         changed = ", ".join(self._changed_parameters())
-        settings = f"a changed {changed}" if changed else "its default settings"
+        settings = f"your own setting of {changed}" if changed else "its default settings"
         data = BASES.get(self.basis.partition(":")[0], "its inputs")
         checks = self._checks()
         tally = {} if checks is None else status_counts(checks)

@@ -1,6 +1,6 @@
 """Set a paper's printed results and claims beside those that its notebook named."""
 
-from turtle_demography.results.vocabulary import HOLDS, INCONCLUSIVE
+from turtle_demography.results.vocabulary import HOLDS
 from turtle_demography.scoring.claims import (
     from_inputs,
     judge_comparison,
@@ -17,7 +17,6 @@ from turtle_demography.scoring.tolerance import half_digit
 
 __all__ = [
     "HOLDS",
-    "INCONCLUSIVE",
     "UNEXPLAINED",
     "Published",
     "from_inputs",

@@ -44,7 +44,8 @@ def _agreement(tally: Mapping[str, int]) -> str:
     tested = sum(tally.get(status, 0) for status in ("match", "differs", "borderline"))
     if not tested:
         return "None of the paper's printed results could be tested."
+    matching = tally["match"]
     return (
         f"Of the paper's {sum(tally.values())} printed results, {tested} could be tested, and "
-        f"{tally['match']} of those match."
+        f"{matching} of those {'matches' if matching == 1 else 'match'}."
     )

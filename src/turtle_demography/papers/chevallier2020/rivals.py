@@ -18,17 +18,27 @@ _FURTHEST_MOVE = 6.0
 def rival_curves(fits: Sequence[GrowthFit], in_series: str) -> pd.DataFrame:
     """Each fit's AIC, and its AIC when the points of the habitat `in_series` are autocorrelated.
 
-    Those points, in order of age, get first-order autoregressive errors with the correlation `r`,
-    and all the curve's parameters are fitted again along with it. Rows are in the order of `fits`.
+    Those points, in order of age, get first-order autoregressive errors with the correlation `r`.
+    They are means, so the SD of the others is multiplied by a `scatter_ratio`; without it, `r`
+    would have to explain why the means scatter less. All the curve's parameters are fitted again
+    along with those two. Rows are in the order of `fits`.
     """
     rows = []
     for fit in fits:
-        model, size = fit.model, len(fit.coefficients)
-        neg2_log_lik, correlation = _refitted_with_streaks(fit, in_series)
-        aics = fit.neg2_log_lik + 2 * size, neg2_log_lik + 2 * (size + 1)
-        rows.append((model.name, model.habitat, size, aics[0], correlation, aics[1]))
-    columns = ["model", "habitat", "parameters", "aic", "r", "aic_with_streaks"]
-    return pd.DataFrame(rows, columns=columns)
+        size = len(fit.coefficients)
+        neg2_log_lik, correlation, scatter_ratio = _refitted_with_streaks(fit, in_series)
+        rows.append(
+            {
+                "model": fit.model.name,
+                "habitat": fit.model.habitat,
+                "parameters": size,
+                "aic": fit.neg2_log_lik + 2 * size,
+                "r": correlation,
+                "scatter_ratio": scatter_ratio,
+                "aic_with_streaks": neg2_log_lik + 2 * (size + 2),
+            }
+        )
+    return pd.DataFrame(rows)
 
 
 def streaks(fit: GrowthFit, in_series: str) -> float:
@@ -44,14 +54,16 @@ def _series(fit: GrowthFit, habitat: str) -> Integers:
     return np.asarray(ages.sort_values(kind="stable").index)
 
 
-def _refitted_with_streaks(fit: GrowthFit, in_series: str) -> tuple[float, float]:
-    """The least -2 ln L, and the correlation there. The means and SDs are the Stan program's."""
+def _refitted_with_streaks(fit: GrowthFit, in_series: str) -> tuple[float, float, float]:
+    """The least -2 ln L, its r and its scatter ratio. The means and SDs are the Stan program's."""
     lengths, series = fit.model.points["length"].to_numpy(), _series(fit, in_series)
+    is_alone = (fit.model.points["habitat"] != in_series).to_numpy()
 
     def deviances(points: Floats) -> Floats:
-        """Each row of `points` has the curve's coefficients, and then atanh(r)."""
-        mean, sd = fit.model.predicted(points[:, :-1])
-        residuals, r = (lengths - mean) / sd, np.tanh(points[:, -1:])
+        """Each row of `points` has the curve's coefficients, atanh(r) and ln(scatter ratio)."""
+        mean, sd = fit.model.predicted(points[:, :-2])
+        r, sd = np.tanh(points[:, [-2]]), sd * np.exp(points[:, [-1]] * is_alone)
+        residuals = (lengths - mean) / sd
         # Given the residual before it, each has a mean of r times that, and a variance of 1 - r².
         variance = np.ones_like(residuals)
         variance[:, series[1:]] = 1 - r**2
@@ -63,7 +75,7 @@ def _refitted_with_streaks(fit: GrowthFit, in_series: str) -> tuple[float, float
         return found[0], (found[1:] - found[0]) / _STEP
 
     start = np.clip(fit.coefficients, -_FURTHEST_START, _FURTHEST_START)
-    start = np.append(start, np.arctanh(streaks(fit, in_series)))
+    start = np.append(start, [np.arctanh(streaks(fit, in_series)), 0])
     bounds = optimize.Bounds(start - _FURTHEST_MOVE, start + _FURTHEST_MOVE)
     best = optimize.minimize(deviance_and_gradient, start, jac=True, bounds=bounds, method="SLSQP")
-    return float(best.fun), float(np.tanh(best.x[-1]))
+    return float(best.fun), float(np.tanh(best.x[-2])), float(np.exp(best.x[-1]))
