@@ -109,16 +109,25 @@ def test_a_correlation_lies_strictly_between_minus_one_and_one(correlation, clas
         KnownGrowth(PRIORS, correlation)
 
 
-def test_a_copy_of_the_program_without_the_correlation_says_that_it_drops_it(classes, brief):
+@pytest.mark.parametrize(
+    ("model", "program", "declaration"),
+    [
+        ("corrected", "length_survival", "real<lower=-1, upper=1> growth_correlation"),
+        ("varied_growth", "varied_growth", "real growth_rate_slope"),
+    ],
+)
+def test_a_copy_of_a_program_without_the_correlation_says_that_it_drops_it(
+    model, program, declaration, classes, brief
+):
     without = {
-        "real<lower=-1, upper=1> growth_correlation;": "",
-        "transformed data {": "transformed data {\n  real growth_correlation = 0;",
+        f"{declaration};": "",
+        "transformed data {": f"transformed data {{\n  {declaration} = 0;",
     }
     with (
-        edited_programs({"length_survival": without}),
-        pytest.warns(AnalysisWarning, match="length_survival.stan does not declare growth_corr"),
+        edited_programs({program: without}),
+        pytest.warns(AnalysisWarning, match=f"{program}.stan does not declare growth_"),
     ):
-        length_survival.fit_length_survival(classes, PRIORS, brief, correlation=-0.9)
+        length_survival.fit_lengths(classes, KnownGrowth(PRIORS, -0.9), brief, model)
 
 
 def log_correlation(fit):
@@ -222,3 +231,26 @@ def test_a_typed_correlation_reaches_the_table_and_the_fit():
 def test_a_correlation_needs_a_typed_curve(growth):
     with pytest.raises(InputError, match="belongs to a curve that you type in"):
         methods.length_survival(LENGTHS, **growth, growth_correlation=-0.9)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
+def test_intervals_cover_a_known_survival_when_the_errors_of_growth_are_correlated(rng, sampler):
+    """Each curve comes from a line of yearly growth on length, as from marks or recaptures."""
+    life = LifeHistory(-np.log(0.85), max_length=104, growth_rate=0.04, gain=0.7, threshold=28)
+    middle, share = 70, -np.expm1(-life.growth_rate)
+    errors = np.array([0.05, 0.2]) * [share * (104 - middle), share]  # of its height and slope
+    short, answers = replace(sampler, chains=1, warmup=200, draws=400), []
+    for _ in range(100):
+        height, slope = rng.normal([share * (104 - middle), share], errors)
+        rate = -np.log1p(-slope)
+        effects = np.array([[1 / slope, -height / slope**2], [0, 1 / (1 - slope)]]) * errors
+        sds = np.linalg.norm(effects, axis=1)
+        typed = GrowthPriors(middle + height / slope, sds[0], rate, sds[1])
+        correlation = effects[0] @ effects[1] / sds.prod()
+        known = length_survival.known_growth(None, None, typed, correlation)
+        lengths = length_survival.simulate_lengths(life, 1400, rng)
+        classes = length_survival.length_classes(lengths, width=2)
+        answers.append(length_survival.fit_lengths(classes, known, short, "corrected").answer())
+    assert np.mean([each.lower < 0.85 < each.upper for each in answers]) > 0.87
+    assert np.mean([each.upper - each.lower for each in answers]) < 0.06

@@ -191,14 +191,16 @@ def warn_if_cut_short(fit: Fit, classes: LengthClasses, priors: GrowthPriors) ->
         )
 
 
-def _load(program: str, data: dict[str, Any], engine: str) -> StanModel:
-    """Stan ignores data that a program does not declare, as a study's own copy may not."""
+def load_with_correlation(
+    program: str, data: dict[str, Any], engine: str, name: str = "growth_correlation"
+) -> StanModel:
+    """Load a program, with a warning if a study's copy ignores the correlation in `data[name]`."""
     model = load_model(program, data, engine)
-    if data["growth_correlation"] and "growth_correlation" not in model.source.declared("data"):
+    if data[name] and name not in model.source.declared("data"):
         warn(
-            f"{model.source.file} does not declare growth_correlation, so it takes the errors of "
-            "the asymptote and the growth rate as independent, though their correlation is "
-            f"{data['growth_correlation']:.2f}. Delete this copy, or make your edits in a new one."
+            f"{model.source.file} does not declare {name}, so it leaves out the correlation of the "
+            "errors of the asymptote and the growth rate. Delete this copy, or make your edits in "
+            "a new one."
         )
     return model
 
@@ -207,7 +209,7 @@ def sample_design(
     classes: LengthClasses, program: str, data: dict[str, Any], sampler: Sampler
 ) -> Fit:
     """Whichever program it is, the fit has an axis of populations, and the same shapes."""
-    model = _load(program, data, sampler.engine)
+    model = load_with_correlation(program, data, sampler.engine)
     start = _start(classes, program, data)
     thin = _THIN.get(program, _USUAL_THIN)
     fit = model.sample(sampler, inits=start, adapt_delta=0.98, metric="dense_e", thin=thin)
@@ -226,7 +228,7 @@ def modal_survival(
 ) -> Floats:
     """Each population's annual survival at the posterior mode."""
     program, data = program_and_data(classes, priors, truncated=truncated, correlation=correlation)
-    mode = _load(program, data, engine).maximise(_start(classes, program, data))
+    mode = load_with_correlation(program, data, engine).maximise(_start(classes, program, data))
     return np.atleast_1d(mode.values["survival"])
 
 

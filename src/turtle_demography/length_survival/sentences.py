@@ -35,12 +35,14 @@ def growth(known: KnownGrowth) -> str:
         f"at about {np.log(2) / priors.growth_rate:.1f} years. If real growth is 10% faster, "
         "mortality is 10% higher too."
     )
-    correlation = (
-        f"The errors of the asymptote and the rate have a correlation of {known.correlation:.3g}."
-    )
     if known.caution and not known.correlation:  # the caution says why there is none
         return f"{curve} {known.caution}"
-    return f"{curve} {correlation}"
+    errors = (
+        f"The errors of the asymptote and the rate have a correlation of {known.correlation:.3g}."
+    )
+    if known.are_medians:
+        errors += " Their priors are lognormal, with your estimates as medians."
+    return f"{curve} {errors}"
 
 
 def predictive_check(p_value: float) -> str:

@@ -5,10 +5,14 @@ from typing import Any
 import numpy as np
 
 from turtle_demography.errors import warn
-from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.inference import Fit, Sampler
 from turtle_demography.length_survival.growth_knowledge import UNKNOWN_SPREAD, KnownGrowth
 from turtle_demography.length_survival.immigration_curve import age_at_length
-from turtle_demography.length_survival.joint_model import check_asymptote_cv, warn_if_cut_short
+from turtle_demography.length_survival.joint_model import (
+    check_asymptote_cv,
+    load_with_correlation,
+    warn_if_cut_short,
+)
 from turtle_demography.length_survival.length_classes import LengthClasses
 
 # Classes finer than the differences among animals add time, and no information.
@@ -67,7 +71,7 @@ def sample_varied(classes: LengthClasses, data: dict[str, Any], sampler: Sampler
         "total": np.sum(data["count"], axis=1),
         "dispersion": 0.1,
     }
-    model = load_model("varied_growth", data, sampler.engine)
+    model = load_with_correlation("varied_growth", data, sampler.engine, "growth_rate_slope")
     return model.sample(sampler, inits=start, adapt_delta=0.97, max_depth=7, metric="dense_e")
 
 
