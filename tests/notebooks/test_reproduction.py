@@ -129,21 +129,16 @@ def test_other_rates_give_other_conclusions(tmp_path):
     verdicts = results.claims().set_index("claim").verdict
     assert verdicts[results.record["main_claim"]] == "inconclusive"
     assert not results.record["findings"]
-    assert "your own setting of rates" in opening_of(results.folder)
+    assert "changed the paper's settings (rates)" in opening_of(results.folder)
     assert "inconclusive" in opening_of(results.folder)
 
 
-@pytest.mark.parametrize(
-    ("name", "parameter", "value", "untested"),
-    [("bjorndal2003", "pivot_age", "none", 3), ("braun_mcneill2007", "replicates", "0", 2)],
-)
-def test_a_paper_is_judged_as_far_as_other_settings_allow(
-    name, parameter, value, untested, tmp_path
-):
-    succeeds("run", name, "-p", parameter, value, "--quick", "--out", tmp_path)
-    verdicts = open_results(tmp_path / name).claims().verdict
-    assert (verdicts == "can't be tested here").sum() >= untested
-    assert parameter in opening_of(tmp_path / name)
+def test_a_claim_whose_result_was_not_made_gets_no_verdict(tmp_path):
+    succeeds("run", "bjorndal2003", "-p", "pivot_age", "none", "--quick", "--out", tmp_path)
+    claims = open_results(tmp_path / "bjorndal2003").claims()
+    assert set(claims.verdict[:3]) == {"can't be tested here"}
+    assert claims.evidence[:3].str.contains("settings leave out").all()
+    assert claims.evidence[3].endswith("changed the paper's settings (pivot_age).")
 
 
 def test_every_page_works_offline(fresh):

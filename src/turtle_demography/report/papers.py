@@ -19,7 +19,13 @@ from turtle_demography.report.run import NotebookRun
 from turtle_demography.report.study import running_notebook
 from turtle_demography.report.writer import with_basis
 from turtle_demography.resources import DATA
-from turtle_demography.results.vocabulary import BASES, HOLDS, HOLDS_IN_PART, status_counts
+from turtle_demography.results.vocabulary import (
+    BASES,
+    HOLDS,
+    HOLDS_IN_PART,
+    UNTESTED,
+    status_counts,
+)
 from turtle_demography.scoring.summary import in_brief
 
 
@@ -105,10 +111,14 @@ class PaperNotebook(NotebookRun):
         """
         if self._is_simulated(basis):
             evidence, tests = "It needs data that this run could only simulate.", ()
+        elif UNTESTED in [test for test in tests if isinstance(test, str)]:
+            evidence, tests = "It needs a result that this run's settings leave out.", ()
         verdict = scoring.verdict(tests)
         if overturned_by and verdict in (HOLDS, HOLDS_IN_PART):
             subject = "It" if verdict == HOLDS else "The part that holds"
             evidence += f" {subject} would have been overturned by {overturned_by}."
+        if tests and not self.as_published:
+            evidence += f" {self._caveat()}"
         self._record("claim", claim, (verdict, evidence))
 
     def check(self, check: str) -> pd.Series:
@@ -119,12 +129,10 @@ class PaperNotebook(NotebookRun):
 
     def compare(self) -> None:
         """Set the results named so far against the paper's, and write checks.csv."""
-        changed = ", ".join(self._changed_parameters())
-        caveat = f"This run changed the paper's settings ({changed})." if changed else ""
         tables = self._outputs("table")
         frames = {table.name: with_basis(table.value, table.basis) for table in tables}
         simulated = [table.name for table in tables if self._is_simulated(table.basis)]
-        self._write_checks(scoring.score(self.published, frames, simulated, caveat))
+        self._write_checks(scoring.score(self.published, frames, simulated, self._caveat()))
 
     def finish(self, headline: str, headline_check: str | None = None) -> None:
         """Show the claims with their verdicts, write run.json, and put the results in place."""
@@ -142,16 +150,16 @@ class PaperNotebook(NotebookRun):
         self._finish(headline, headline_check, **opening)
 
     def _summary(self, headline: str, main_claim: pd.Series) -> str:
-        changed = ", ".join(self._changed_parameters())
-        settings = f"your own setting of {changed}" if changed else "its default settings"
         data = BASES.get(self.basis.partition(":")[0], "its inputs")
         checks = self._checks()
         tally = {} if checks is None else status_counts(checks)
         findings = [finding.name for finding in self._outputs("finding")]
-        return (
-            f"With {settings}, this notebook runs on {data}. "
-            f"{in_brief(headline, tally, findings, main_claim)}"
-        )
+        brief = in_brief(headline, tally, findings, main_claim)
+        return f"{self._caveat()} These results come from {data}. {brief}".lstrip()
+
+    def _caveat(self) -> str:
+        changed = ", ".join(self._changed_parameters())
+        return f"This run changed the paper's settings ({changed})." if changed else ""
 
     def _checks(self) -> pd.DataFrame | None:
         return {output.name: output.value for output in self._outputs("comparison")}.get("checks")
