@@ -102,7 +102,7 @@ def test_a_fit_whose_asymptote_runs_off_still_passes_through_the_points(rng):
 
 def test_the_default_is_still_the_papers_four_curves(rng):
     names = set(fitted(points_on(rng), None).selection.model)
-    assert names == set(growth.MODELS) and len(names) == 4
+    assert (names, len(names)) == (set(growth.MODELS), 4)
 
 
 def test_no_other_curve_stands_in_for_it(rng, sampler):
