@@ -141,7 +141,8 @@ def test_kimuras_females_keep_fishmethods_von_bertalanffy_curve(outside):
     points = pd.read_csv(outside / "peers" / "Kimura.csv").query("sex == 'F'")
     found = growth.RecommendedCurve(fitted(points))
     assert found.model.name == "von_bertalanffy"
-    assert found.estimates.estimate["asymptote"] == pytest.approx(61.23, abs=0.005)
+    assert found.answer().quantity == "asymptote"
+    assert found.answer().estimate == pytest.approx(61.23, abs=0.005)
 
 
 def test_the_leatherbacks_maximum_is_scipys(outside):

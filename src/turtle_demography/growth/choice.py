@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
+from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.fitting import GrowthFit, compare_growth, fit_together, too_sparse
@@ -44,6 +46,17 @@ class GrowthFits(Displayed):
     def chosen(self) -> GrowthFit:
         score = self.selection["aicc"] + self.selection["model"].map(_MARGIN)
         return self.fits[int(score.idxmin())]
+
+    @property
+    def weights(self) -> Floats:
+        """Each fit's weight by AICc as a rival, in the order of `fits`.
+
+        Richards' must first make up its margin. Its asymptote is often barely settled, so even a
+        chance lead would otherwise swamp the interval of a plain curve that fits.
+        """
+        ranked = self.selection.sort_index()
+        handicap = _MARGIN["richards"] * (ranked["model"] == "richards")
+        return np.asarray(akaike_weights(ranked["aicc"] + handicap))
 
     def fullest(self, name: str) -> GrowthFit:
         """The named curve with the most habitat qualities; the best by AIC if it is not here."""

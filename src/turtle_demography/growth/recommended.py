@@ -18,7 +18,7 @@ from turtle_demography.growth.intervals import Quantity, animal_numbers, interva
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.growth.posterior import draw_coefficients
 from turtle_demography.growth.remeasurements import RemeasuredGrowth, shared_or_separate_fabens
-from turtle_demography.inference import Answer, Fit, Sampler, akaike_weights
+from turtle_demography.inference import Answer, Fit, Sampler
 
 _NEGLIGIBLE_WEIGHT = 0.01
 # An asymptote is the answer only if the oldest animals have come this near it.
@@ -165,12 +165,12 @@ class RecommendedCurve(Displayed):
         """The chosen fit and then its serious rivals, each widened, and their AICc weights."""
         if self._posterior:  # its rivals know nothing of those priors
             return [widened(self.fit)], np.ones(1)
-        weights = akaike_weights(self.curves.selection["aicc"].sort_index())
+        weights = self.curves.weights
         chosen = self.curves.fits.index(self.curves.chosen)
         fits = self.curves.fits
         rivals = [i for i, weight in enumerate(weights) if weight > _NEGLIGIBLE_WEIGHT]
         order = [chosen, *(i for i in rivals if i != chosen and not _is_held(fits[i]))]
-        return [widened(fits[i]) for i in order], np.asarray(weights)[order]
+        return [widened(fits[i]) for i in order], weights[order]
 
     def _intervals(self, quantity: Quantity, plain_only: bool = False) -> pd.DataFrame:
         fits, weights = self._weighted
