@@ -111,10 +111,14 @@ def test_a_verdict_joins_those_of_the_parts(tests, expected):
 def test_the_summary_says_only_what_the_run_found():
     claim = {"claim": "It is so.", "verdict": AGAINST, "evidence": "It was not."}
     tally = {"match": 3, "differs": 2, "used": 1, "no_data": 4}
-    text = in_brief("S is 0.5.", tally, ["A differs"], claim)
+    text = in_brief("S is 0.5.", tally, ["A differs"], claim, own_data=False)
     assert "10 printed results, 5 could be tested, and 3 of those match" in text
     assert "A differs." in text
-    assert "It is so. It is not supported. It was not." in text
-    untested = in_brief("S is 0.5.", {"no_data": 4}, [], claim | {"verdict": UNTESTED})
+    assert "“It is so.” It is not supported. It was not." in text
+    assert "need be no fault" in text
+    assert "need be no fault" not in in_brief("S is 0.5.", tally, [], claim, own_data=True)
+    untested = in_brief(
+        "S is 0.5.", {"no_data": 4}, [], claim | {"verdict": UNTESTED}, own_data=False
+    )
     assert "None of the paper's printed results" in untested
     assert "differs" not in untested

@@ -154,7 +154,7 @@ class PaperNotebook(NotebookRun):
         checks = self._checks()
         tally = {} if checks is None else status_counts(checks)
         findings = [finding.name for finding in self._outputs("finding")]
-        brief = in_brief(headline, tally, findings, main_claim)
+        brief = in_brief(headline, tally, findings, main_claim, own_data=self.basis == "printed")
         return f"{self._caveat()} These results come from {data}. {brief}".lstrip()
 
     def _caveat(self) -> str:

@@ -23,18 +23,25 @@ _WHETHER_IT_STANDS = {
 
 
 def in_brief(
-    headline: str, tally: Mapping[str, int], findings: Sequence[str], main_claim: Mapping[str, str]
+    headline: str,
+    tally: Mapping[str, int],
+    findings: Sequence[str],
+    main_claim: Mapping[str, str],
+    own_data: bool,
 ) -> str:
     """A paragraph each on what was reproduced, what differs, and the main conclusion.
 
-    `findings` are titles, weightiest first. `main_claim` is a row of claims.csv.
+    `findings` are titles, weightiest first. `main_claim` is a row of claims.csv. `own_data` says
+    whether the run has the paper's own inputs.
     """
     paragraphs = [f"{headline} {_agreement(tally)}"]
+    if tally.get("differs") and not own_data:
+        paragraphs[0] += " The inputs are not quite the paper's, so a difference need be no fault."
     if findings:
         named = " ".join(f"{title}." for title in findings[:_FINDINGS_NAMED])
         paragraphs.append(f"What differs most: {named} Every finding is at the end.")
     paragraphs.append(
-        f"The paper's main conclusion: {main_claim['claim']} "
+        f"The paper's main conclusion: “{main_claim['claim']}” "
         f"{_WHETHER_IT_STANDS[main_claim['verdict']]} {main_claim['evidence']}"
     )
     return "\n\n".join(paragraphs)
