@@ -68,7 +68,8 @@ def _refitted_with_streaks(fit: GrowthFit, in_series: str) -> tuple[float, float
         variance = np.ones_like(residuals)
         variance[:, series[1:]] = 1 - r**2
         residuals[:, series[1:]] -= r * residuals[:, series[:-1]]
-        return np.sum(np.log(2 * np.pi * variance * sd**2) + residuals**2 / variance, axis=1)
+        of_points = np.log(2 * np.pi * variance * sd**2) + residuals**2 / variance
+        return np.asarray(of_points.sum(axis=1))
 
     def deviance_and_gradient(point: Floats) -> tuple[float, Floats]:
         found = deviances(point + np.vstack([0 * point, _STEP * np.eye(point.size)]))
