@@ -115,8 +115,8 @@ def test_the_summary_says_only_what_the_run_found():
     assert "10 printed results, 5 could be tested, and 3 of those match" in text
     assert "A differs." in text
     assert "“It is so.” It is not supported. It was not." in text
-    assert "need be no fault" in text
-    assert "need be no fault" not in in_brief("S is 0.5.", tally, [], claim, own_data=True)
+    assert "differences are expected" in text
+    assert "differences are expected" not in in_brief("S is 0.5.", tally, [], claim, own_data=True)
     untested = in_brief(
         "S is 0.5.", {"no_data": 4}, [], claim | {"verdict": UNTESTED}, own_data=False
     )

@@ -36,7 +36,7 @@ def in_brief(
     """
     paragraphs = [f"{headline} {_agreement(tally)}"]
     if tally.get("differs") and not own_data:
-        paragraphs[0] += " The inputs are not quite the paper's, so a difference need be no fault."
+        paragraphs[0] += " The inputs are not quite the paper's, so some differences are expected."
     if findings:
         named = " ".join(f"{title}." for title in findings[:_FINDINGS_NAMED])
         paragraphs.append(f"What differs most: {named} Every finding is at the end.")
