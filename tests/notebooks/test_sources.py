@@ -128,4 +128,5 @@ def test_a_paper_opens_with_its_summary_and_ends_with_an_objection(notebook):
     cells = document_of(notebook)["cells"]
     assert cells[1]["metadata"]["tags"] == ["summary"]
     assert "The paper's main conclusion" in "".join(cells[1]["source"])
-    assert "about-objection" in [cell["id"] for cell in cells[-5:]]
+    ids = [cell["id"] for cell in cells]
+    assert ids.index("about-objection") > ids.index("claims-untested")
