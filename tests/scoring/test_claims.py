@@ -93,6 +93,8 @@ def test_assumed_inputs_neither_confirm_nor_refute():
         ([True, np.True_], HOLDS),
         ([True, False], IN_PART),
         ([np.False_], AGAINST),
+        (["any other text"], HOLDS),
+        ([""], AGAINST),
         ([], UNTESTED),
         ([UNTESTED], UNTESTED),
         ([HOLDS, TIE], IN_PART),

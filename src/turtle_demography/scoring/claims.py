@@ -17,6 +17,7 @@ from turtle_demography.results.vocabulary import (
     INCONCLUSIVE,
     NOT_SUPPORTED,
     UNTESTED,
+    VERDICTS,
 )
 
 # A number that is taken as exact, or a row with an `estimate` and its 95% `lower` and `upper`.
@@ -94,7 +95,7 @@ def from_inputs(outcome: str) -> str:
 
 def verdict(tests: Sequence[object]) -> str:
     """Join the verdicts on a claim's parts. A plain true or false holds, or is not supported."""
-    parts = {test if isinstance(test, str) else _decided(bool(test), not test) for test in tests}
+    parts = {_as_verdict(test) for test in tests}
     if parts <= {UNTESTED}:
         return UNTESTED
     if NOT_SUPPORTED in parts:
@@ -102,6 +103,12 @@ def verdict(tests: Sequence[object]) -> str:
     if HOLDS in parts:
         return HOLDS if parts <= {HOLDS, FOLLOWS_FROM_INPUTS} else HOLDS_IN_PART
     return FOLLOWS_FROM_INPUTS if FOLLOWS_FROM_INPUTS in parts else INCONCLUSIVE
+
+
+def _as_verdict(test: object) -> str:
+    if isinstance(test, str) and test in VERDICTS:
+        return test
+    return HOLDS if test else NOT_SUPPORTED
 
 
 def _decided(is_for: bool, is_against: bool) -> str:
