@@ -156,13 +156,7 @@ def clustered_growth(humeri: Humeri, length_radius: Fit) -> KnownGrowth:
             f"a column 'animal' to the marks, with {FEWEST_ANIMALS} animals or more."
         )
     slope, intercept, _ = humeri.mark_line()
-    design = np.column_stack([np.ones(len(marks)), marks["radius"]])
-    residual = marks["width"].to_numpy() - design @ [intercept, slope]
-    # How far each animal's marks, taken together, move the intercept and the slope.
-    pulls = pd.DataFrame((np.linalg.pinv(design) * residual).T)
-    pulls = pulls.groupby(marks["animal"].to_numpy()).sum()
-    sandwich = pulls.T.to_numpy() @ pulls.to_numpy() * len(pulls) / (len(pulls) - 1)
-
+    sandwich = humeri.clustered_covariance()
     ratio = length_radius["ratio"]
     max_length, rate = -ratio.mean() * intercept / slope, -np.log1p(slope)
     gradient = np.array([[1 / intercept, -1 / slope], [0, -1 / (rate * (1 + slope))]])

@@ -76,6 +76,16 @@ class Humeri(Displayed):
         residuals = self.marks["width"] - intercept - slope * self.marks["radius"]
         return float(slope), float(intercept), float(residuals.std())
 
+    def clustered_covariance(self) -> Floats:
+        """The sandwich covariance, by `animal`, of the mark line's intercept and then its slope."""
+        slope, intercept, _ = self.mark_line()
+        design = np.column_stack([np.ones(len(self.marks)), self.marks["radius"]])
+        residual = self.marks["width"].to_numpy() - design @ [intercept, slope]
+        # How far each animal's marks, taken together, move the intercept and the slope.
+        pulls = pd.DataFrame((np.linalg.pinv(design) * residual).T)
+        pulls = pulls.groupby(self.marks["animal"].to_numpy()).sum()
+        return np.asarray(pulls.T.to_numpy() @ pulls.to_numpy() * len(pulls) / (len(pulls) - 1))
+
     def length_line(self) -> tuple[float, float]:
         """The least-squares ratio of length to radius, and the residual SD."""
         radius, length = self.bodies["radius"], self.bodies["length"]

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from turtle_demography.arrays import Floats, Integers
 from turtle_demography.growth import GrowthFit
+from turtle_demography.inference import aic
 
 _STEP = 1e-5  # of a coefficient, for the gradient
 # At a bound the likelihood is flat, and a search could not leave it.
@@ -32,10 +33,10 @@ def rival_curves(fits: Sequence[GrowthFit], in_series: str) -> pd.DataFrame:
                 "model": fit.model.name,
                 "habitat": fit.model.habitat,
                 "parameters": size,
-                "aic": fit.neg2_log_lik + 2 * size,
+                "aic": aic(fit.neg2_log_lik, size),
                 "r": correlation,
                 "scatter_ratio": scatter_ratio,
-                "aic_with_streaks": neg2_log_lik + 2 * (size + 2),
+                "aic_with_streaks": aic(neg2_log_lik, size + 2),
             }
         )
     return pd.DataFrame(rows)

@@ -56,12 +56,11 @@ def clustering(humeri: Humeri) -> dict[str, float]:
     within = ((residual - by_animal.transform("mean")) ** 2).sum() / (len(marks) - animals)
     between = (sizes * by_animal.mean() ** 2).sum() / (animals - 1)
     usual_size = (len(marks) - (sizes**2).sum() / len(marks)) / (animals - 1)
-    sandwich = ((leverage * residual).groupby(marks.animal).sum() ** 2).sum()
     return {
         "animals": animals,
         "intraclass_correlation": (between - within) / (between + (usual_size - 1) * within),
         "se_as_independent": sigma * np.linalg.norm(leverage) / (1 + slope),
-        "se_by_animal": np.sqrt(sandwich * animals / (animals - 1)) / (1 + slope),
+        "se_by_animal": np.sqrt(humeri.clustered_covariance()[1, 1]) / (1 + slope),
     }
 
 
