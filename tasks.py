@@ -126,7 +126,7 @@ def figures() -> None:
 @task
 def calibrate() -> None:
     """rerun the three simulation studies, and refresh their docs"""
-    for study in ("calibrate --replicates 30", "design", "stress --replicates 30"):
+    for study in ("calibrate --replicates 200", "design", "stress --replicates 100"):
         turtles(f"{study} --out build/calibration")
     python("scripts/refresh_studies.py build/calibration")
 

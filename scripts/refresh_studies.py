@@ -7,10 +7,15 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-from doc_pages import copy_figures, markdown_table, replace_between_markers
+from doc_pages import ROOT, copy_figures, markdown_table, replace_between_markers
 
+from turtle_demography.drawing import style
 from turtle_demography.report import Results, open_results
 from turtle_demography.studies import COVERAGE_GOAL
+from turtle_demography.studies.plots import stress_coverage
+from turtle_demography.studies.stress import WORLDS_BY_METHOD, stress_verdict
+
+STRESS_SUMMARY = ROOT / "figures" / "stress" / "summary.csv"
 
 
 def calibration(results: Results) -> str:
@@ -36,29 +41,55 @@ def calibration(results: Results) -> str:
 
 
 def stress(results: Results) -> str:
+    """The methods that were run replace their own rows, since a run of all takes hours."""
+    summary = results.table("estimates").drop(columns="basis", errors="ignore")
+    if STRESS_SUMMARY.is_file():
+        earlier = pd.read_csv(STRESS_SUMMARY)
+        summary = pd.concat([earlier[~earlier.method.isin(summary.method)], summary])
+    summary = summary.sort_values("method", kind="stable")
+    summary.to_csv(STRESS_SUMMARY, index=False, float_format="%.6g", lineterminator="\n")
+    indexed = summary.set_index(["method", "world", "estimator"])
+    figure = stress_coverage(indexed)
+    style.add_provenance(figure, results.record["basis"])
+    STRESS_SUMMARY.with_name("stress.png").write_bytes(style.rendered(figure)["png"])
+    tables = [_of_method(str(name), rows) for name, rows in summary.groupby("method")]
+    return "\n\n".join([stress_verdict(indexed), *tables])
+
+
+def _of_method(method: str, summary: pd.DataFrame) -> str:
     """A row for each world: the default's figures, and its peers' coverage and bias."""
-    summary, rows = results.table("estimates"), []
-    for (method, world), fits in summary.groupby(["method", "world"], sort=False):
-        default, peers = fits.iloc[0], fits.iloc[1:].itertuples()
-        falls_short = default.data_can_show_it and not default.coverage >= COVERAGE_GOAL
+    rows = []
+    for world, fits in summary.groupby("world", sort=False):
+        is_default = fits.estimator.str.startswith("default")
+        main, further = fits.iloc[0], fits[is_default].iloc[1:]
+        peers = [f"{peer.estimator} {_coverage(peer)}" for _, peer in fits[~is_default].iterrows()]
         rows.append(
             {
-                "Method": f"`{method}`",
-                "World": world + r" \*" * (not default.data_can_show_it),
-                "Answered": f"{default.answered} of {default.samples}",
-                "Bias": f"{default.bias / default.truth:+.1%}",
-                "Width": f"{default.interval_width / default.truth:.0%}",
-                "Coverage": f"**{default.coverage:.2f}**"
-                if falls_short
-                else f"{default.coverage:.2f}",
-                "Warned": f"{default.warned:.0%}",
-                "Peers' coverage (and bias)": "; ".join(
-                    f"{peer.estimator} {peer.coverage:.2f} ({peer.bias / peer.truth:+.1%})"
-                    for peer in peers
-                ),
+                "World": str(world) + r" \*" * (not main.data_can_show_it),
+                "Answered": f"{main.answered} of {main.samples}",
+                "Warned": f"{main.warned:.0%}",
+                "Width": f"{main.interval_width / main.truth:.0%}",
+                f"`{next(iter(WORLDS_BY_METHOD[method].TRUTH))}`": _against_goal(main),
+                **{
+                    f"`{each.estimator.removeprefix('default: ')}`": _against_goal(each)
+                    for _, each in further.iterrows()
+                },
+                "Peers": "; ".join(peers),
             }
         )
-    return f"{results.record['headline']}\n\n{markdown_table(pd.DataFrame(rows))}"
+    table = pd.DataFrame(rows).fillna("")
+    in_order = table[[*table.columns.drop("Peers"), "Peers"]]
+    return f"### `{method}`\n\n{markdown_table(in_order)}"
+
+
+def _coverage(row: pd.Series) -> str:
+    return f"{row.coverage:.2f} ({row.bias / row.truth:+.1%})" if row.answered else "no answer"
+
+
+def _against_goal(row: pd.Series) -> str:
+    text = _coverage(row) + f", {row.flagged:.0%} flagged" * bool(row.flagged >= 0.05)
+    falls_short = row.data_can_show_it and not row.covered_or_flagged >= COVERAGE_GOAL
+    return f"**{text}**" if falls_short else text
 
 
 def refresh(folder: Path) -> None:

@@ -7,6 +7,7 @@ from turtle_demography import studies
 from turtle_demography.inference import Sampler
 from turtle_demography.report import open_results
 from turtle_demography.studies.stress import WORLDS_BY_METHOD as WORLDS
+from turtle_demography.studies.stress import stress_verdict
 
 
 def test_the_summary_counts_coverage_and_warnings_among_the_answered():
@@ -41,3 +42,19 @@ def test_the_command_shows_the_default_covering_where_fsa_does_not(tmp_path):
     assert by_estimator["default"] > 0.9 > by_estimator["FSA Chapman-Robson"]
     assert "figures/stress.png" in results.record["files"]
     assert "catch_curve" in turtles("stress", "catchcurve", "--out", tmp_path).stderr
+
+
+def test_the_verdict_counts_clean_worlds_apart_and_needs_every_estimate_to_cover_or_be_flagged():
+    rows = [
+        ("clean", "default", 0.85, ""),
+        ("flagged", "default", 0.5, "lower bound"),
+        ("half right", "default", 0.85, ""),
+        ("half right", "default: survival_recent", 0.5, ""),
+        ("right", "default", 0.85, ""),
+        ("right", "a peer", 0.5, ""),
+    ]
+    fits = pd.DataFrame(rows, columns=["world", "estimator", "estimate", "flag"])
+    fits = fits.assign(lower=fits.estimate - 0.1, upper=fits.estimate + 0.1, warned=False)
+    verdict = stress_verdict(studies.stress_summary(fits.assign(method="catch_curve", truth=0.85)))
+    assert "Of the 3 worlds with a fault" in verdict
+    assert "samples in 1, and covers it or is flagged in 2. Of the 1 clean" in verdict

@@ -22,6 +22,7 @@ from turtle_demography.report.writer import ResultsWriter
 from turtle_demography.results.publishing import publish
 from turtle_demography.results.staging import Staging
 from turtle_demography.studies.plots import design_curves, rank_departures, stress_coverage
+from turtle_demography.studies.stress import stress_verdict
 
 
 def calibrate(arguments: Namespace) -> int:
@@ -61,21 +62,15 @@ def design(arguments: Namespace) -> int:
 
 
 def stress(arguments: Namespace) -> int:
-    basis = "simulated: worlds that each break one assumption"
+    basis = "simulated: worlds that break the methods' assumptions"
     with _study("stress", arguments, basis, {"methods": arguments.methods}) as (execution, writer):
         fits = studies.stress_test(arguments.methods, arguments.replicates, execution)
         summary = studies.stress_summary(fits)
         caption = "Bias, coverage of the 95% interval, and the share of samples with a warning."
         writer.table("estimates", summary, caption, basis)
         writer.figure("stress", stress_coverage(summary), caption, basis)
-        shown = summary[summary.data_can_show_it].xs("default", level="estimator")
-        verdict = (
-            f"The default's coverage is at least {studies.COVERAGE_GOAL:.2f} in "
-            f"{(shown.coverage >= studies.COVERAGE_GOAL).sum()} of the {len(shown)} worlds whose "
-            "faults the data can show."
-        )
         samples = fits.drop_duplicates(["method", "world", "replicate"])
-        _conclude(writer, "Stress test", verdict, fits, samples, basis)
+        _conclude(writer, "Stress test", stress_verdict(summary), fits, samples, basis)
     return int(not summary["answered"].any())
 
 

@@ -80,7 +80,9 @@ def design_curves(summary: pd.DataFrame) -> Figure:
 
 def stress_coverage(summary: pd.DataFrame) -> Figure:
     """A panel for each method, and a line for each world, with the default among its peers."""
-    methods = summary.reset_index().groupby("method", sort=False)
+    table = summary.reset_index()
+    main_estimates = table[~table.estimator.str.startswith("default: ")]
+    methods = main_estimates.groupby("method", sort=False)
     lines = methods.world.nunique()
     figure, panels = style.panels(
         len(lines),
