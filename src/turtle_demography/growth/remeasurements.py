@@ -32,7 +32,11 @@ _CAUTION = (
     "These data cannot show whether tagging slows growth, or whether fast growers leave or escape "
     "the gear; either would bias the curve."
 )
-_ONLY_PAIRS = " Few animals were measured three times, so how they differ rests partly on priors."
+_ONLY_PAIRS = (
+    " Few animals were measured three times, so how they differ rests partly on priors. If they "
+    "differ much, this interval is too narrow: the asymptote comes out too high where animals are "
+    "first caught at a given age, and too low where they are caught at a given size."
+)
 
 
 def fit_remeasurements(
