@@ -12,6 +12,7 @@ from turtle_demography.drawing import style
 from turtle_demography.drawing.marks import band, forest
 from turtle_demography.inference import Answer
 from turtle_demography.mark_recapture import Analysis, Bootstrap, Histories, Predicted
+from turtle_demography.mark_recapture.through_time import SurvivalByYear
 
 __all__ = [
     "bootstrap_deviances",
@@ -21,6 +22,7 @@ __all__ = [
     "predictive_checks",
     "rates_along_covariates",
     "survival_by_model",
+    "survival_by_year",
 ]
 
 _MOST_TICKS = 6
@@ -117,4 +119,37 @@ def rates_along_covariates(curves: pd.DataFrame | None) -> Figure | None:
         axes.set(xlabel=along, ylabel=f"{rate}, with 95% interval", ylim=(0, 1))
         if part.curve.nunique() > 1:
             axes.legend()
+    return figure
+
+
+def survival_by_year(found: SurvivalByYear) -> Figure:
+    """Each interval's survival with its band, the recent mean, and what cannot be known yet."""
+    figure, (axes,) = style.panels(height=3.2)
+    table, periods = found.table, found.periods
+    starts = np.cumsum(periods.years) - periods.years
+    known, ahead = slice(periods.known), slice(periods.known - 1, None)
+    lower, upper, survival = (table[name].to_numpy() for name in ("lower", "upper", "survival"))
+    axes.fill_between(starts[known], lower[known], upper[known], color=style.SKY, alpha=0.4, lw=0)
+    axes.plot(
+        starts[known],
+        survival[known],
+        "o-",
+        color=style.BLUE,
+        ms=3,
+        label="Estimate, with 95% interval",
+    )
+    if not periods.is_known.all():
+        axes.fill_between(
+            starts[ahead], lower[ahead], upper[ahead], color=style.PALE, alpha=0.4, lw=0
+        )
+        axes.plot(
+            starts[ahead], survival[ahead], ":", color=style.GREY, label="Cannot be known yet"
+        )
+    recent = starts[periods.recent > 0][[0, -1]]
+    axes.plot(recent, [survival @ periods.recent] * 2, color=style.RED, label="Recent mean")
+    every = -(-len(starts) // (12 if max(map(len, periods.names)) <= 4 else 7))
+    axes.set_xticks(starts[::every], periods.names[::every])
+    axes.set(xlabel="Start of the interval", ylabel="Annual survival")
+    axes.set_ylim(max(min(lower.min() - 0.03, 0.7), 0), 1)
+    figure.legend(loc="outside upper right", ncols=3)
     return figure

@@ -96,6 +96,16 @@ DATE = Column(
         "測定日, 上陸日, 産卵日, 発見日"
     ),
 )
+SITE = Column(
+    "site",
+    "label",
+    _names(
+        "beach, location, locality, station, area, island, sitio, playa, localidad, plage, lieu, "
+        "praia, 場所, 地点, 調査地, 海岸"
+    ),
+    False,
+    "keep",
+)
 ANIMAL = Column(
     "animal",
     "animal",
