@@ -6,6 +6,10 @@ from turtle_demography.displays import Displayed
 from turtle_demography.inference.fit import WHEN_CHAINS_DISAGREE
 from turtle_demography.results.tables import with_interval
 
+# What the column `flag` says of a number that cannot be taken as it stands.
+LOWER_BOUND, UPPER_BOUND = "lower bound", "upper bound"
+NOT_IDENTIFIED, EXTRAPOLATED = "not identified", "extrapolated"
+
 
 @dataclass(frozen=True)
 class Answer(Displayed):

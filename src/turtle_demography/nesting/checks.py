@@ -1,6 +1,6 @@
 """Observed counts against those that the model predicts, where it is not bound to fit them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import warn
 from turtle_demography.inference import Fit, tail_probability
-from turtle_demography.nesting.model import Parts, nesting_data
+from turtle_demography.nesting.model import Parts, between_seasons, whole_records
 from turtle_demography.nesting.patrols import Patrols
 
 _MISFIT = 0.01
@@ -18,12 +18,21 @@ _LONGEST_GAP, _LONGEST_ABSENCE = 5, 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check(Displayed):
-    """`predicted` has a row for each draw. The index of `observed` says what is counted."""
+    """`predicted` has a row for each draw. The index of `observed` says what is counted.
+
+    `misfit` says what a failure means, and `bears_on` names the answers that it puts in doubt.
+    """
 
     observed: pd.Series
     predicted: Floats
     p_value: float
     misfit: str
+    bears_on: tuple[str, ...] = ()
+
+    @property
+    def doubt(self) -> str:
+        """A sentence if the check fails, and otherwise empty."""
+        return f"The model misfits {self.misfit}" if self.p_value < _MISFIT else ""
 
     def _what_it_is(self) -> str:
         return (
@@ -39,15 +48,22 @@ class Check(Displayed):
 def check_predictions(
     patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
 ) -> list[Check]:
-    """Counts are drawn about what the Stan program expects. Each check that fails is warned of."""
+    """Counts are drawn about what the Stan program expects."""
     checks = []
     if parts.clutches:
-        checks += _within_seasons(patrols, fit, rng)
+        within = _within_seasons(patrols, parts, fit, rng)
+        checks += [replace(check, bears_on=("clutch_frequency",)) for check in within]
     if parts.survival:
-        checks += _between_seasons(patrols, parts, fit, rng)
+        returns = ("survival", "survival_recent", "remigration_interval")
+        between = _between_seasons(patrols, parts, fit, rng)
+        checks += [replace(check, bears_on=returns) for check in between]
+    return checks
+
+
+def warn_of_misfit(checks: list[Check]) -> list[Check]:
     for check in checks:
-        if check.p_value < _MISFIT:
-            warn(f"The model misfits {check.misfit}")
+        if check.doubt:
+            warn(check.doubt)
     return checks
 
 
@@ -74,8 +90,10 @@ def _pooled_from(weights: Floats, last: int) -> Floats:
     return np.column_stack([weights[:, : last - 1], weights[:, last - 1 :].sum(axis=1)])
 
 
-def _within_seasons(patrols: Patrols, fit: Fit, rng: np.random.Generator) -> list[Check]:
-    seasons = patrols.seasons
+def _within_seasons(
+    patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
+) -> list[Check]:
+    seasons = whole_records(patrols, parts)
     return [
         _shared_out(
             seasons.seen.rename("Clutches seen in a season"),
@@ -87,7 +105,8 @@ def _within_seasons(patrols: Patrols, fit: Fit, rng: np.random.Generator) -> lis
             patrols.clutches.gaps.clutches.rename("Gap between sightings (intervals)"),
             _pooled_from(fit["fitted_by_gap"], _LONGEST_GAP),
             rng,
-            "the gaps between clutches. Some females may be harder to see, or lay elsewhere too.",
+            "the gaps between clutches. Some females may be harder to see, or lay elsewhere too, "
+            "and then there are more clutches and more females than it counts.",
         ),
     ]
 
@@ -96,8 +115,8 @@ def _between_seasons(
     patrols: Patrols, parts: Parts, fit: Fit, rng: np.random.Generator
 ) -> list[Check]:
     seasons, years = patrols.seasons, patrols.years
-    # Both are over (group, marking, season).
-    released = nesting_data(patrols, parts)["released"].swapaxes(1, 2).astype(int)
+    # Both are over (group, season, marking).
+    released = between_seasons(patrols, parts)["released"].astype(int)
     chance = fit["fitted_ever_back"].clip(0, 1)
     observed = seasons.groupby("season").years_away.count().reindex(years, fill_value=0)
     return [
@@ -109,8 +128,9 @@ def _between_seasons(
         ),
         _compared(
             observed.rename_axis("Season (its females that were ever seen again)"),
-            np.sum(released * chance, axis=(1, 2)),
-            np.sum(rng.binomial(released, chance), axis=(1, 2), dtype=float),
-            "how many of each season's females came back. Survival may have changed with time.",
+            np.sum(released * chance, axis=(1, 3)),
+            np.sum(rng.binomial(released, chance), axis=(1, 3), dtype=float),
+            "how many of each season's females came back. Survival may have changed more suddenly "
+            "than it allows, or the females tagged in some seasons may differ from the rest.",
         ),
     ]

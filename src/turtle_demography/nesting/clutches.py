@@ -1,6 +1,6 @@
 """From the nights on which a female was seen to the clutches that she laid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,16 @@ MOST_CLUTCHES = 16
 # No sea turtle lays again within this many days, so such a return is for the same clutch.
 _SAME_CLUTCH = 6
 _INTERVALS = np.arange(7.5, 32, 0.1)
-_RELATIVE_SDS = np.array([0.05, 0.08, 0.12, 0.17, 0.25])
+_RELATIVE_SDS = np.geomspace(0.03, 0.3, 12)
 _DETECTIONS = np.array([0.1, 0.3, 0.5, 0.7, 0.85, 0.97])
 _ODD_GAPS = 0.03
 _FEWEST_GAPS = 10
 _IRREGULAR = 0.2
+_USUAL_SD = 1.5  # days
+LONGEST_GAP = 200  # days, for finding the interval
+_LONGEST_PAUSE = 100  # days between two sightings of a female in one bout of nesting
+_FEWEST_REPEATS = 5  # the females that must be expected to be seen again, before none is telling
+_HARDLY_ANY = 0.1  # of the usual share
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +31,50 @@ class Clutches:
 
     `gaps` has the `days` between two of them, and the number of `clutches` that those stand for.
     `interval` is the first estimate, which sorted the gaps; None if there are too few to tell.
+    `nests` has the `animal`, `season` and `date` of each clutch that was seen.
     """
 
     seasons: pd.DataFrame
     gaps: pd.DataFrame
     interval: float | None
+    interval_sd: float = _USUAL_SD
+    nests: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def count_clutches(nests: pd.DataFrame, interval: float | None = None) -> Clutches:
-    """From `animal`, `season` and `date`. Without an `interval` in days, the gaps give it."""
+def middle_of_bout(sightings: pd.DataFrame) -> pd.Series:
+    """For each sighting, the middle date of that female's run of sightings.
+
+    It decides her season, so that the turn of the year does not cut one bout of nesting in two.
+    """
+    in_order = sightings.sort_values(["animal", "date"])
+    pause = in_order.groupby("animal").date.diff().dt.days
+    bouts = in_order.date.groupby((~(pause <= _LONGEST_PAUSE)).cumsum())
+    first, last = bouts.transform("min"), bouts.transform("max")
+    return (first + (last - first) / 2).reindex(sightings.index)
+
+
+def seasons_of_first_sightings(nests: pd.DataFrame) -> tuple[int, ...]:
+    """The seasons in which hardly any female is seen at a second clutch, though in others many are."""
+    dates = nests.groupby(["season", "animal"]).date
+    is_repeat = ((dates.max() - dates.min()).dt.days > _SAME_CLUTCH).groupby("season")
+    share, females = is_repeat.mean(), is_repeat.size()
+    usual = np.average(share, weights=is_repeat.sum()) if share.any() else 1.0
+    is_lacking = (share < _HARDLY_ANY * usual) & (usual * females >= _FEWEST_REPEATS)
+    if is_lacking.any():  # then a small season with no repeat is more likely one of them than not
+        is_lacking |= share == 0
+    return tuple(map(int, share.index[is_lacking]))
+
+
+def count_clutches(
+    nests: pd.DataFrame, interval: float | None = None, overlap: Floats | None = None
+) -> Clutches:
+    """From `animal`, `season` and `date`. Without an `interval` in days, the gaps give it.
+
+    `overlap` is the chance of a patrol 1, 2, ... `LONGEST_GAP` days after a sighting.
+    """
     nests = nests.drop_duplicates(["animal", "date"]).sort_values(["animal", "date"])
     nests = _last_attempts(nests, _SAME_CLUTCH)
-    interval = interval or _usual_interval(_gaps(nests).dropna().to_numpy())
+    interval, sd = _usual_interval(_gaps(nests).dropna().to_numpy(), interval, overlap)
     if interval:
         nests = _last_attempts(nests, interval / 2)
     days = _gaps(nests)
@@ -51,7 +88,7 @@ def count_clutches(nests: pd.DataFrame, interval: float | None = None) -> Clutch
             f"{too_long} females' seasons span over {MOST_CLUTCHES} clutches, and do not count "
             "towards clutch frequency. Check their dates and tags."
         )
-    return Clutches(seasons.reset_index(), gaps, interval)
+    return Clutches(seasons.reset_index(), gaps, interval, sd, nests)
 
 
 def _gaps(nests: pd.DataFrame) -> pd.Series:
@@ -63,19 +100,26 @@ def _last_attempts(nests: pd.DataFrame, days: float) -> pd.DataFrame:
     return nests[~(_gaps(nests).shift(-1) <= days)]
 
 
-def _usual_interval(gaps: Floats) -> float | None:
-    """The likeliest interval, where each gap is a geometric number of them."""
+def _usual_interval(
+    gaps: Floats, given: float | None, overlap: Floats | None
+) -> tuple[float | None, float]:
+    """The likeliest interval and its SD, where each gap is a geometric number of intervals."""
+    gaps = gaps[gaps <= LONGEST_GAP]
     if gaps.size < _FEWEST_GAPS:
-        return None
-    days, counts = np.unique(gaps, return_counts=True)
+        return given, _USUAL_SD
+    days, counts = np.arange(1, gaps.max() + 1), np.bincount(gaps.astype(int))[1:]
+    intervals = np.array([given]) if given else _INTERVALS
     steps: Integers = np.arange(1, 9)
-    interval = _INTERVALS[:, None, None, None]
+    interval = intervals[:, None, None, None]
     sd = np.hypot(interval * _RELATIVE_SDS[:, None, None] * np.sqrt(steps), 0.3)
     density = (
         np.exp(-0.5 * ((days[:, None] - interval * steps) / sd) ** 2) / sd / np.sqrt(2 * np.pi)
     )
     chances = special.softmax(np.log1p(-_DETECTIONS) * steps[:, None], axis=0)
     mixture = (1 - _ODD_GAPS) * density @ chances + _ODD_GAPS / 100
+    if overlap is not None:  # a gap is seen only if it ends on a night with a patrol
+        mixture *= overlap[: days.size, None] + 1e-6
+    mixture /= mixture.sum(axis=2, keepdims=True)
     likelihood = np.einsum("isdp,d->isp", np.log(mixture), counts)
     best, spread, _ = np.unravel_index(likelihood.argmax(), likelihood.shape)
     if _RELATIVE_SDS[spread] > _IRREGULAR:
@@ -83,4 +127,4 @@ def _usual_interval(gaps: Floats) -> float | None:
             "The gaps between clutches are irregular, so a long gap can pass for a missed clutch. "
             "Detection and clutch frequency are less sure than their intervals say."
         )
-    return float(_INTERVALS[best])
+    return float(intervals[best]), float(intervals[best] * _RELATIVE_SDS[spread])

@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.mark_recapture.through_time import Periods
 from turtle_demography.nesting.clutches import MOST_CLUTCHES
 from turtle_demography.nesting.patrols import Patrols
+from turtle_demography.nesting.schedules import calendars, watched_between
 
 LONGEST_WAIT = 5
 _FEWEST_RETURNS = 10
 _FEWEST_SEASONS = 4
 _FEWEST_SEASONS_FOR_TRANSIENTS = 7
+_UNLISTED_NIGHT = 1e-3  # the chance of a sighting on a night that is thought to have had no patrol
 
 
 @dataclass(frozen=True)
@@ -69,46 +73,103 @@ def tags_needed(seasons: pd.DataFrame, parts: Parts) -> pd.Series:
     return seasons.tags * ~seasons.permanent * parts.tag_loss
 
 
+def survival_periods(patrols: Patrols) -> Periods:
+    """A year's survival is known once the females that nested before it are due back."""
+    names = tuple(map(str, patrols.years[:-1] if len(patrols.years) > 1 else patrols.years))
+    due = np.ceil(np.nan_to_num(patrols.seasons.years_away.mean(), nan=1))
+    return Periods(names, np.ones(len(names)), max(len(patrols.years) - int(due), 1))
+
+
+def whole_records(patrols: Patrols, parts: Parts) -> pd.DataFrame:
+    """The females' seasons that can inform clutch frequency."""
+    seasons = patrols.seasons
+    is_whole = ~seasons.season.isin(patrols.first_sightings_only)
+    return seasons[is_whole & (seasons.span <= MOST_CLUTCHES) & parts.clutches]
+
+
 def nesting_data(patrols: Patrols, parts: Parts) -> dict[str, Any]:
-    seasons, size = patrols.seasons, len(patrols.years)
-    seasons = seasons.assign(group=1 - seasons.is_new, t=seasons.season - patrols.years[0])
-    counted = seasons[(seasons.span <= MOST_CLUTCHES) & parts.clutches]
-    most = int(np.clip(seasons.span.max() + 4, 10, MOST_CLUTCHES + 2))
-    gaps = patrols.clutches.gaps.value_counts().reset_index()[: None if parts.clutches else 0]
-    needs_tags, marking = np.unique(tags_needed(seasons, parts), return_inverse=True)
-    is_back = seasons.years_away.notna().to_numpy()
-    seasons = seasons.assign(marking=marking)
-    back, gone = seasons[is_back], seasons[~is_back]
-    fates = back[(back.tags > 0) & parts.tag_loss].groupby(["tags", "kept"]).years_away
+    years, seasons, periods = patrols.years, patrols.seasons, survival_periods(patrols)
+    effort = patrols.nights.effort if patrols.nights else None
+    log_effort = np.log(pd.Series(effort, years, float))
+    after_the_last = (0, len(years) - len(periods.names))
     return {
-        "T": size,
-        "surveyed": (patrols.by_season().females > 0).to_numpy(float),
-        "females_seen": _tally((2, size), seasons.group, seasons.t),
-        "C": most,
-        "spans": _tally((2, size, most), counted.group, counted.t, counted.span - 1),
-        "clutches_seen": np.bincount(counted.t, counted.seen, size),
-        "G": len(gaps),
-        "gap_days": gaps.days.to_numpy(float),
-        "gap_clutches": gaps.clutches.to_numpy(float),
-        "gaps": gaps["count"].to_numpy(float),
-        "K": LONGEST_WAIT,
-        "M": needs_tags.size,
-        "needs_tags": needs_tags,
-        "returned": _tally((2, size, size), back.group, back.t, back.t + back.years_away),
-        "never_again": _tally((2, size, needs_tags.size), gone.group, gone.t, gone.marking),
-        "released": _tally((2, size, needs_tags.size), seasons.group, seasons.t, seasons.marking),
-        "R": fates.ngroups,
-        "tags": np.array([tags for (tags, _), _ in fates], dtype=int),
-        "kept": np.array([kept for (_, kept), _ in fates], dtype=int),
-        "tag_returns": np.reshape([_tally((size,), away - 1) for _, away in fates], (-1, size)),
+        "T": len(years),
+        "surveyed": (patrols.coverage().watched > 0).to_numpy(float),
+        "first_sightings_only": years.isin(patrols.first_sightings_only).astype(float),
+        "log_effort": (log_effort - log_effort.mean()).fillna(0).to_numpy(),
+        "females_seen": _tally((2, len(years)), ~seasons.is_new, seasons.season - years[0]),
+        **_within_seasons(patrols, parts),
+        **between_seasons(patrols, parts),
+        "whole_study": np.pad(periods.whole, after_the_last),
+        "recent_years": np.pad(periods.recent, after_the_last),
         "has_transients": int(parts.transients),
         "loses_together": int(parts.lost_together),
     }
 
 
-def _tally(shape: tuple[int, ...], *indices: pd.Series) -> Floats:
+def _within_seasons(patrols: Patrols, parts: Parts) -> dict[str, Any]:
+    years, clutches, counted = patrols.years, patrols.clutches, whole_records(patrols, parts)
+    most = int(np.clip(patrols.seasons.span.max() + 4, 10, MOST_CLUTCHES + 2))
+    found, calendar = calendars(patrols.nights, clutches, years, most)
+    between = counted[["span", "seen"]].sub(2).clip(lower=0).groupby(counted.season).sum()
+    between = between.reindex(years, fill_value=0)
+    days = int(4 * (clutches.interval or 1))
+    gaps = clutches.gaps[(clutches.gaps.clutches <= 3) & parts.clutches]
+    watched, overlap = pd.Series(1.0, years), np.ones(days)
+    if patrols.nights and parts.clutches:
+        watched = watched_between(patrols.nights, clutches, counted).reindex(years) / between.span
+        overlap = patrols.nights.overlap(days)
+    return {
+        "C": most,
+        "L": len(found),
+        "calendar": calendar + 1,
+        "watched": np.array([each.watched for each in found]),
+        "first_and_last": np.array([each.spans.reshape(-1, most) for each in found]),
+        "successive": np.array([each.gaps.reshape(-1, most) for each in found]),
+        "spans": _tally(
+            (2, len(years), most), ~counted.is_new, counted.season - years[0], counted.span - 1
+        ),
+        "between_seen": between.seen.to_numpy(float),
+        "between_missed": (between.span - between.seen).to_numpy(float),
+        "between_watched": watched.fillna(1).clip(0, 1).to_numpy(),
+        "D": days,
+        "gaps": _tally((3, days), gaps.clutches - 1, gaps.days - 1),
+        "log_overlap": np.log(overlap + _UNLISTED_NIGHT),
+    }
+
+
+def between_seasons(patrols: Patrols, parts: Parts) -> dict[str, Any]:
+    seasons, size = patrols.seasons, len(patrols.years)
+    new_tags, new_kept = (seasons.get(name, 0 * seasons.tags) for name in ("new_tags", "new_kept"))
+    tags = np.column_stack([seasons.tags - new_tags, new_tags])
+    kept = np.column_stack([seasons.kept - new_kept, new_kept])
+    needed = tags * (tags_needed(seasons, parts) > 0).to_numpy()[:, None]
+    needs_tags, marking = np.unique(needed, axis=0, return_inverse=True)
+    seasons = seasons.assign(
+        group=~seasons.is_new, t=seasons.season - patrols.years[0], marking=marking.ravel()
+    )
+    is_back = seasons.years_away.notna()
+    back, gone = seasons[is_back], seasons[~is_back]
+    has_fate = is_back & (seasons.tags > 0) & parts.tag_loss
+    fates, fate = np.unique(np.hstack([tags, kept])[has_fate], axis=0, return_inverse=True)
+    markings = (2, size, len(needs_tags))
+    return {
+        "K": LONGEST_WAIT,
+        "M": len(needs_tags),
+        "needs_tags": needs_tags,
+        "returned": _tally((2, size, size), back.group, back.t, back.t + back.years_away),
+        "never_again": _tally(markings, gone.group, gone.t, gone.marking),
+        "released": _tally(markings, seasons.group, seasons.t, seasons.marking),
+        "R": len(fates),
+        "tags": fates[:, :2],
+        "kept": fates[:, 2:],
+        "tag_returns": _tally((len(fates), size), fate.ravel(), seasons.years_away[has_fate] - 1),
+    }
+
+
+def _tally(shape: tuple[int, ...], *indices: ArrayLike) -> Floats:
     counts = np.zeros(shape)
-    np.add.at(counts, tuple(index.to_numpy(int) for index in indices), 1)
+    np.add.at(counts, tuple(np.asarray(index, int) for index in indices), 1)
     return counts
 
 
@@ -116,8 +177,11 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
     usual = np.zeros(len(patrols.years))
     shares = dict.fromkeys(("transience", "tag_loss", "lost_together"), 0.1)
     return shares | {
-        "survival": 0.85,
-        "nesting_chance": np.full(LONGEST_WAIT, 0.3),
+        "usual_survival": 0.85,
+        "survival_step": 0.1,
+        "fitted_wave": np.zeros(max(usual.size // 2, 1)),
+        "chance_when_due": np.full(LONGEST_WAIT - 1, 0.3),
+        "chance_when_overdue": 0.4,
         "year_spread": 0.3,
         "fitted_year_unit": usual,
         "interval": patrols.clutches.interval or 13.0,
@@ -126,7 +190,9 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
         "visitors": np.full(2, 0.1),
         "regularity": 2.0,
         "usual_detection": 0.6,
+        "effort_slope": 0.5,
         "detection_spread": 0.4,
+        "log_new_tag_risk": 0.0,
         "fitted_effort_unit": usual,
     }
 

@@ -7,14 +7,31 @@ import pandas as pd
 
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
+from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.seasons import find_season, year_starting
-from turtle_demography.nesting.clutches import Clutches, count_clutches
+from turtle_demography.nesting.clutches import (
+    LONGEST_GAP,
+    Clutches,
+    count_clutches,
+    middle_of_bout,
+    seasons_of_first_sightings,
+)
+from turtle_demography.nesting.effort import (
+    effort_by_season,
+    listed_nights,
+    seasons_lacking_sites,
+    usual_effort,
+)
+from turtle_demography.nesting.nights import Nights, every_night, find_nights
+from turtle_demography.readers.capture_times import in_stray_seasons
+from turtle_demography.readers.table import row_list
 
 MOST_SEASONS = 80
 _FEWEST_FEMALES = 10
 _FEMALES_WITH_A_NEW_ONE = 40
 _FEWEST_WITHOUT_TAGS = 3
-_NOT_TAGS = ("animal", "date", "laid", "permanent", "season")
+_NOT_TAGS = ("animal", "date", "laid", "permanent", "season", "site")
+_NOTABLY_UNWATCHED = 0.15  # of a season's clutches
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,17 +40,36 @@ class Patrols(Displayed):
 
     It has the clutches `seen` and their `span`; whether she `is_new`; her `years_away` until the
     next; and her flipper `tags`, those `kept` until then, and whether she has a `permanent` mark.
+    Of those tags, `new_tags` were put on that season, and `new_kept` of them were kept.
+
+    `first_sightings_only` are the seasons whose log has one row for each female, and
+    `lacking_sites` those in which a site with females of its own was not visited.
     """
 
     seasons: pd.DataFrame
     clutches: Clutches
     calendar: str
+    nights: Nights | None = None
+    first_sightings_only: tuple[int, ...] = ()
+    lacking_sites: tuple[int, ...] = ()
 
     @property
     def years(self) -> pd.RangeIndex:
         return pd.RangeIndex(
             self.seasons.season.min(), self.seasons.season.max() + 1, name="season"
         )
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether nesting goes on before or after the weeks that patrols ever cover."""
+        return bool(self.nights and any(self.nights.cut_off))
+
+    def coverage(self) -> pd.DataFrame:
+        """By season, the shares of clutches laid on `watched` nights, and `outside` the patrols."""
+        if self.nights:
+            return self.nights.by_season().reindex(self.years)
+        watched = 1.0 * (self.by_season().females > 0)
+        return pd.DataFrame({"watched": watched, "outside": 1 - watched})
 
     def by_season(self) -> pd.DataFrame:
         """The `females`, `new_females` and `clutches` that were seen."""
@@ -63,42 +99,98 @@ def arrange_patrols(
     has_identity: bool = False,
     season_start: str | None = None,
     internesting_days: float | None = None,
+    effort: pd.DataFrame | None = None,
 ) -> Patrols:
-    """From `animal` and `date`; optionally `laid` and `permanent`; and a column for each flipper.
+    """From `animal` and `date`; optionally `laid`, `permanent` and `site`; and one for each flipper.
 
     `has_identity` says that `animal` is a database's own number, and not made from the tags.
+    `effort` is as `read_effort` gives it.
     """
     if internesting_days is not None and not 5 <= internesting_days <= 60:
         raise InputError(f"internesting_days is {internesting_days:g}. Give 5 to 60, or none.")
-    if season_start:
-        calendar, season = (
-            f"Each year starts on {season_start}.",
-            year_starting(sightings.date, season_start),
-        )
-    else:
-        found = find_season(sightings.date)
-        calendar, season = str(found), found.year_of(sightings.date)
-    sightings = sightings.assign(season=season, permanent=sightings.get("permanent", False))
+    if not sightings.index.is_unique:
+        sightings = sightings.reset_index(drop=True)
+    sightings = sightings.assign(
+        date=sightings.date.dt.normalize(), permanent=sightings.get("permanent", False)
+    )
+    found = find_season(sightings.date)
+    start = season_start or found.start
+    surveys = None if effort is None else effort_by_season(effort, sightings, start)
+    sightings = sightings.assign(season=year_starting(middle_of_bout(sightings), start))
+    sightings = _without_stray_seasons(sightings, surveys)
     nests = sightings[sightings["laid"]] if "laid" in sightings else sightings
     _check_size(nests)
-    clutches = count_clutches(nests[["animal", "season", "date"]], internesting_days)
+
+    first_sightings_only = seasons_of_first_sightings(nests)
+    dates = every_night(sightings, start)
+    dates["watched"] = np.nan if surveys is None else listed_nights(dates, surveys)
+    hours = None if surveys is None else usual_effort(surveys)
+    nights = find_nights(dates, sightings, first_sightings_only, hours)
+    clutches = count_clutches(
+        nests[["animal", "season", "date"]], internesting_days, nights.overlap(LONGEST_GAP)
+    )
+
     seasons = clutches.seasons.set_index(["animal", "season"])
     sightings = sightings.join(seasons[[]], ["animal", "season"], how="inner")
     flippers = [name for name in sightings if name not in _NOT_TAGS]
     seasons = seasons.join(tags_by_season(sightings, flippers)).reset_index()
     by_animal = seasons.groupby("animal").season
     seasons = seasons.assign(is_new=by_animal.cumcount() == 0, years_away=-by_animal.diff(-1))
-    patrols = Patrols(with_identities_judged(seasons, has_identity), clutches, calendar)
-    if len(empty := np.setdiff1d(patrols.years, seasons.season)):
-        warn(f"No female was seen in {', '.join(map(str, empty))}, which is taken as no survey.")
-    counts = patrols.by_season()
+    calendar = f"Each year starts on {season_start}." if season_start else str(found)
+    if nights.is_all_year:
+        calendar = (
+            "Nesting goes on all year, so each female's run of clutches counts in the year that "
+            "holds its middle."
+        )
+    patrols = Patrols(
+        with_identities_judged(seasons, has_identity),
+        clutches,
+        calendar,
+        nights,
+        first_sightings_only if clutches.interval else (),
+        seasons_lacking_sites(sightings),
+    )
+    _note_gaps(patrols, has_dates=surveys is not None and "date" in surveys)
+    return patrols
+
+
+def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None) -> pd.DataFrame:
+    is_stray = in_stray_seasons(sightings.season, sightings.date)
+    if surveys is not None:
+        is_stray &= ~sightings.season.isin(surveys.season)
+    if is_stray.any():
+        warn(
+            f"Left out {row_list(sightings.index[is_stray])}: nothing else was seen in "
+            f"{listed(np.unique(sightings.season[is_stray]))}, so the year may be mistyped. Correct "
+            "it, or if that was a real season, list it in an effort_file."
+        )
+    return sightings[~is_stray]
+
+
+def _note_gaps(patrols: Patrols, has_dates: bool) -> None:
+    """Say what the log lacks, and what is done about it."""
+    counts, watched = patrols.by_season(), patrols.coverage().watched
+    if len(empty := counts.index[watched == 0]):
+        warn(f"No female was seen in {listed(empty, 80)}, which is taken as no survey.")
+    patchy = watched[(watched > 0) & (watched < 1 - _NOTABLY_UNWATCHED)]
+    if len(patchy) and not has_dates:
+        warn(
+            f"The dates suggest that many nights of {listed(patchy.index)} had no patrol: about "
+            f"{1 - patchy.mean():.0%} of those seasons' clutches were laid on such nights. The "
+            "model allows for them. If you know which nights were watched, give effort_file."
+        )
+    if patrols.first_sightings_only:
+        warn(
+            f"Hardly any female is seen twice in {listed(patrols.first_sightings_only)}, as if only "
+            "first sightings were kept. Those seasons inform survival and remigration, but not "
+            "clutch frequency, and they get no number of females."
+        )
     none_new = counts.index[counts.new_females < counts.females // _FEMALES_WITH_A_NEW_ONE]
     if len(none_new) > 1:
         warn(
             f"Almost no female is new in {', '.join(map(str, none_new))}. If untagged ones were "
             "not recorded, those seasons' numbers and recruits are of tagged females alone."
         )
-    return patrols
 
 
 def _check_size(nests: pd.DataFrame) -> None:
@@ -116,7 +208,8 @@ def _check_size(nests: pd.DataFrame) -> None:
 def tags_by_season(sightings: pd.DataFrame, flippers: list[str]) -> pd.DataFrame:
     """By `animal` and `season`: her `tags`, those `kept` until she was next seen, and `permanent`.
 
-    A tag that was not read is taken as lost only if it is never read again.
+    A tag that was not read is taken as lost only if it is never read again. It is among the
+    `new_tags` in the season when it is first read.
     """
     keys = ["animal", "season"]
     by_season = sightings.sort_values("date").groupby(keys)
@@ -125,10 +218,11 @@ def tags_by_season(sightings: pd.DataFrame, flippers: list[str]) -> pd.DataFrame
     carried = by_season[flippers].last().stack().dropna().rename("tag").droplevel(-1)
     carried = carried.reset_index().drop_duplicates()
     readings = sightings.melt(keys, flippers, value_name="tag").dropna(subset="tag")
-    last_read = readings.groupby(["animal", "tag"]).season.max().rename("last_read")
-    carried = carried.join(last_read, ["animal", "tag"]).join(following.rename("next"), keys)
-    is_kept = (carried.last_read >= carried["next"]).groupby([carried.animal, carried.season])
-    counts = pd.DataFrame({"tags": is_kept.size(), "kept": is_kept.sum()})
+    read = readings.groupby(["animal", "tag"]).season.agg(first_read="min", last_read="max")
+    carried = carried.join(read, ["animal", "tag"]).join(following.rename("next"), keys)
+    is_kept, is_new = carried.last_read >= carried["next"], carried.first_read == carried.season
+    fates = {"tags": True, "kept": is_kept, "new_tags": is_new, "new_kept": is_new & is_kept}
+    counts = carried[keys].assign(**fates).groupby(keys).sum()
     return found.join(counts.reindex(found.index, fill_value=0))
 
 

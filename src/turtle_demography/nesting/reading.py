@@ -1,7 +1,7 @@
 """A nesting beach's patrol log: a row for each sighting."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -16,9 +16,17 @@ from turtle_demography.readers.capture_times import (
     time_columns,
     without_stray_years,
 )
-from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
+from turtle_demography.readers.columns import (
+    ANIMAL,
+    DATE,
+    SITE,
+    Column,
+    chosen_header,
+    matching_headers,
+)
+from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
-from turtle_demography.readers.source import Data, opened
+from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.table import NO, YES, Table, header_has, read_headers, read_table
 from turtle_demography.tags.animals import Animals, holds_pits
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
@@ -59,8 +67,12 @@ def read_patrols(
     season_start: str | None = None,
     internesting_days: float | None = None,
     options: ReadOptions | None = None,
+    effort_file: Data | None = None,
 ) -> PatrolLog:
-    """A `date`, an animal or its tags, and optionally whether she `laid`."""
+    """A `date`, an animal or its tags, and optionally whether she `laid`, and her `site`.
+
+    `effort_file` lists the nights or the seasons that were watched.
+    """
     path, options = opened(path), options or ReadOptions()
     headers = read_headers(path, options, (ANIMAL, DATE))
     # Beside a column that names the animal, tags are read only for their losses.
@@ -68,9 +80,10 @@ def read_patrols(
     when = time_columns(path, headers, options)
     if not (header_has(headers, DAY, options) and header_has(headers, MONTH, options)):
         when = [DATE]  # clutches are told apart by their days
-    table = read_table(path, [ANIMAL, *when, *_laid_column(headers, options), *spare], options)
+    optional = [*_plainest(LAID, headers, options), *_plainest(SITE, headers, options)]
+    table = read_table(path, [ANIMAL, *when, *optional, *spare], options)
     assert table.animals
-    frame = without_stray_years(dated(table, table.frame), path.name)
+    frame = without_stray_years(dated(table, table.frame), path.name, "Correct the year.")
     tags = table.animals.tags.loc[frame.index]
     unread = [column.name for column in spare if column.name not in tags]
     if unread := [name for name in unread if not only_describes_tags(frame[name].dropna())]:
@@ -86,7 +99,17 @@ def read_patrols(
     )
     if "laid" in frame:
         sightings["laid"] = _laid(table, frame["laid"])
-    patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days)
+    if "site" in frame:
+        sightings["site"] = frame["site"]
+        if len(sites := frame["site"].dropna().unique()) > 1:
+            warn(
+                f"{path.name}: the column '{table.headers['site']}' has {len(sites):,} values "
+                f"({listed(sites, 5)}), which were pooled. To analyse them apart, add "
+                f'-p by "{table.headers["site"]}".'
+            )
+    effort_file = opened_if_given(effort_file, "effort_file")
+    effort = read_effort(effort_file, options) if effort_file else None
+    patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days, effort)
     return PatrolLog(patrols, table.animals)
 
 
@@ -97,13 +120,13 @@ def _spare_tag_columns(headers: list[str], options: ReadOptions) -> list[Column]
     return [Column(header, "text", missing="keep") for header in found if found.count(header) == 1]
 
 
-def _laid_column(headers: list[str], options: ReadOptions) -> list[Column]:
-    """Of several that could say whether she laid, the one whose name says so most plainly."""
-    if chosen_header(LAID, headers, options.column_names()):
-        return [LAID]
-    for name in (LAID.name, *LAID.aliases):
+def _plainest(column: Column, headers: list[str], options: ReadOptions) -> list[Column]:
+    """Of several headers that could be this column, the one whose name says so most plainly."""
+    if chosen_header(column, headers, options.column_names()):
+        return [column]
+    for name in (column.name, *column.aliases):
         if len(matching_headers(Column(name), headers, {})) == 1:
-            return [Column("laid", "text", (name,), False, "keep")]
+            return [replace(column, aliases=(name,))]
     return []
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,35 +12,20 @@ from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
 from turtle_demography.inference.model import ProgramError
-from turtle_demography.nesting.checks import Check, check_predictions
-from turtle_demography.nesting.model import LONGEST_WAIT, Parts, informed_parts, sample_nesting
+from turtle_demography.mark_recapture.through_time import Periods, SurvivalByYear
+from turtle_demography.nesting import answers
+from turtle_demography.nesting.checks import Check, check_predictions, warn_of_misfit
+from turtle_demography.nesting.model import (
+    LONGEST_WAIT,
+    Parts,
+    informed_parts,
+    sample_nesting,
+    survival_periods,
+)
 from turtle_demography.nesting.patrols import Patrols
 from turtle_demography.nesting.seasons import numbers_by_season
 
-_LABELS = {
-    "survival": "Apparent annual survival",
-    "remigration_interval": "The remigration interval (years)",
-    "clutch_frequency": "Clutch frequency",
-    "tag_loss": "The annual chance of losing a flipper tag",
-}
-_WHY = {
-    "survival": "Gaps within a season show how often a female is missed, so a skipped season, a "
-    "missed one and death can be told apart.",
-    "remigration_interval": "It is the mean among females that live to return, seen or not.",
-    "clutch_frequency": "It counts missed clutches, and females that were never seen.",
-    "tag_loss": "It allows for females that lost every tag, and so were not known again.",
-}
-_ASSUMES = {
-    "survival": ("Survival is the same in all years.", "Females are equally easy to see."),
-    "clutch_frequency": ("Patrols cover the whole season.",),
-    "tag_loss": ("Old tags are lost as often as new ones.",),
-}
-_CAUTIONS = {
-    "survival": "A female that moves to another beach for good counts as dead.",
-    "clutch_frequency": "Clutches laid before or after a female's stay here are not counted.",
-}
-_TAGS_UNCOUNTED = " So does one that loses all her tags."
-_LOST_AT_ONCE = " If tags tend to be lost together, survival is higher."
+ANSWERS = ("survival", "survival_recent", "remigration_interval", "clutch_frequency", "tag_loss")
 _NOTABLY_TOGETHER = 0.1
 
 
@@ -51,26 +37,46 @@ class NestingFit(Displayed):
     parts: Parts
     fit: Fit
 
+    @cached_property
+    def periods(self) -> Periods:
+        return survival_periods(self.patrols)
+
     def answer(self, quantity: str = "survival") -> Answer | None:
-        """One of the four results, or None if the log cannot inform it."""
+        """One of `ANSWERS`, or None if the log cannot inform it.
+
+        Its caution has all that this log shows against it, failed predictive checks included.
+        """
         if quantity not in self._informed():
             return None
         row = self.fit.summary(quantity).iloc[0]
-        caution = _CAUTIONS.get(quantity, "")
-        if quantity == "survival" and not self.parts.lost_together:
-            caution += _LOST_AT_ONCE if self.parts.tag_loss else _TAGS_UNCOUNTED
+        flag, limit = answers.limit(quantity, self.patrols)
+        by_year = self.survival_by_year()
+        cautions = [
+            limit,
+            by_year.caution() if by_year and quantity == "survival" else "",
+            *(check.doubt for check in self._checks if quantity in check.bears_on),
+            *answers.cautions(quantity, self.parts, self.fit),
+        ]
         return Answer(
             quantity,
-            _LABELS[quantity],
+            answers.label(quantity, self.periods, flag),
             row.estimate,
             row.se,
             row.lower,
             row.upper,
-            _WHY[quantity],
-            _ASSUMES.get(quantity, ()),
-            caution,
+            answers.WHY[quantity],
+            answers.ASSUMES.get(quantity, ()),
+            " ".join(filter(None, cautions)),
             ("nesting", quantity),
+            flag,
         ).flagged(self.fit.flag)
+
+    def survival_by_year(self) -> SurvivalByYear | None:
+        """Survival from each season to the next, and the chance that it has fallen."""
+        if not self.parts.survival:
+            return None
+        draws = self.fit["fitted_survival"][:, :-1]
+        return SurvivalByYear(self.periods, draws, "most of those females are not due back")
 
     def estimates(self) -> pd.DataFrame:
         draws = {name: self.fit.draws[name] for name in self._informed()}
@@ -78,7 +84,11 @@ class NestingFit(Displayed):
             waits = [*range(1, LONGEST_WAIT), f"{LONGEST_WAIT}_or_more"]
             chances = np.moveaxis(self.fit.draws["nesting_chance"], 2, 0)
             draws |= {f"nesting_chance_after_{k}": c for k, c in zip(waits, chances, strict=True)}
-        return self.fit.flagged(summarise(draws))
+        table = summarise(draws)
+        if by_year := self.survival_by_year():
+            table = pd.concat([table, by_year.estimates()])
+        flags = [answers.limit(name, self.patrols)[0] or self.fit.flag for name in table.index]
+        return table.assign(flag=flags)
 
     def numbers(self, rng: np.random.Generator | None = None) -> pd.DataFrame:
         """Nesting females, detection and the share of recruits by season, with 95% intervals.
@@ -87,7 +97,16 @@ class NestingFit(Displayed):
         """
         return numbers_by_season(self.patrols, self.parts, self.fit)
 
-    def checks(self, rng: np.random.Generator) -> list[Check]:
+    def checks(self, rng: np.random.Generator | None = None) -> list[Check]:
+        """The predictive checks, with a warning for each that fails.
+
+        They are those that the answers report, and follow the fit's seed, so `rng` has no effect.
+        """
+        return warn_of_misfit(self._checks)
+
+    @cached_property
+    def _checks(self) -> list[Check]:
+        rng = np.random.default_rng(self.fit.settings.get("seed", 1))
         return check_predictions(self.patrols, self.parts, self.fit, rng)
 
     def beside_naive(self, engine: str = "auto") -> pd.DataFrame:
@@ -117,12 +136,14 @@ class NestingFit(Displayed):
         parts = self.parts
         switches = {
             "survival": parts.survival,
+            "survival_recent": parts.survival,
             "remigration_interval": parts.survival,
             "clutch_frequency": parts.clutches,
             "tag_loss": parts.tag_loss,
             "interval": parts.clutches,
             "transience": parts.transients,
             "lost_together": parts.lost_together,
+            "new_tag_loss": parts.tag_loss,
         }
         return [name for name, is_on in switches.items() if is_on]
 
@@ -162,9 +183,9 @@ def cjs_survival(patrols: Patrols, engine: str = "auto") -> pd.Series:
 def shared_or_separate(fits: Mapping[str, NestingFit]) -> pd.DataFrame | None:
     """For each result that two levels have, one value for all against one for each."""
     tables = []
-    for quantity in _LABELS:
-        answers = [answer for each in fits.values() if (answer := each.answer(quantity))]
-        if len(answers) > 1:
-            estimates, errors = np.transpose([(each.estimate, each.se) for each in answers])
+    for quantity in ANSWERS:
+        found = [answer for each in fits.values() if (answer := each.answer(quantity))]
+        if len(found) > 1:
+            estimates, errors = np.transpose([(each.estimate, each.se) for each in found])
             tables.append(one_or_each(estimates, errors, quantity))
     return pd.concat(tables, ignore_index=True) if tables else None

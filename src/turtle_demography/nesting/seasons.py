@@ -4,14 +4,21 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.inference import Fit
+from turtle_demography.inference.answer import EXTRAPOLATED, LOWER_BOUND, NOT_IDENTIFIED
 from turtle_demography.nesting.model import LONGEST_WAIT, Parts
 from turtle_demography.nesting.patrols import Patrols
 
+_MUCH_OF_A_SEASON = 1 / 3  # of its clutches
+
 
 def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
-    """The nesting `females`, seen or not, their `detection`, and the `recruit_share` among them."""
-    table = patrols.by_season().add_suffix("_seen")
-    is_surveyed = table.females_seen > 0
+    """The nesting `females`, seen or not, their `detection`, and the `recruit_share` among them.
+
+    `watched` is the share of clutches laid on nights with a patrol. `flag` is that of `females`.
+    """
+    table, coverage = patrols.by_season().add_suffix("_seen"), patrols.coverage()
+    is_first_only = table.index.isin(patrols.first_sightings_only) | (not parts.clutches)
+    is_surveyed = (table.females_seen > 0) & ~is_first_only
     by_group = np.where(is_surveyed, fit["females_rep"], np.nan)
     females = by_group.sum(axis=1)
     columns = {
@@ -26,4 +33,12 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
     for name, draws in columns.items():
         ends = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
         table[[name, f"{name}_lower", f"{name}_upper"]] = ends.T
-    return table
+    is_part = table.index.isin(patrols.lacking_sites) | patrols.is_cut_off
+    flags = {
+        "": table.females_seen == 0,
+        NOT_IDENTIFIED: is_first_only,
+        LOWER_BOUND: is_part,
+        EXTRAPOLATED: coverage.outside > _MUCH_OF_A_SEASON,
+    }
+    flag = np.select(list(flags.values()), list(flags), "")
+    return table.assign(watched=coverage.watched, flag=flag)

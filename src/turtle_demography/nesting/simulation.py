@@ -1,7 +1,8 @@
 """A beach, followed female by female and night by night. It shares nothing with the model."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from itertools import count
 from typing import Any
 
@@ -18,6 +19,10 @@ class Beach:
     `nesting_chances` are by the years since the last season; the last serves for longer waits.
     `detection` is of one clutch, for all seasons or for each. `good_years` and `wariness` are added
     to the log odds of nesting, by season, and of being seen, as an SD among females.
+
+    `survival_by_year` is from each season to the next, in place of `survival`. `new_tag_loss` is
+    that of a tag's first year, if it differs. With `all_year`, each female has a time of year of
+    her own. `is_watched` says whether there is a patrol on a date; without it there always is.
     """
 
     seasons: int = 14
@@ -35,6 +40,10 @@ class Beach:
     pit_share: float = 0.3
     good_years: Sequence[float] = ()
     wariness: float = 0.0
+    survival_by_year: Sequence[float] = ()
+    new_tag_loss: float | None = None
+    all_year: bool = False
+    is_watched: Callable[[date], bool] | None = None
 
     @property
     def clutch_frequency(self) -> float:
@@ -52,7 +61,9 @@ class Beach:
 class _Female:
     wariness: float
     stays: bool
+    usual_night: float
     waited: int = 0
+    has_new_tag: set[str] = field(default_factory=set)
     marks: dict[str, str | None] = field(
         default_factory=lambda: dict.fromkeys(("left", "right", "PIT"))
     )
@@ -68,10 +79,15 @@ def simulate_patrols(beach: Beach, rng: np.random.Generator) -> tuple[pd.DataFra
     log, truth = [], {}
     for season in range(-_YEARS_BEFORE, beach.seasons):
         good = beach.good_years[season] if season >= 0 and len(beach.good_years) else 0.0
-        females = [each for each in females if each.stays and rng.random() < beach.survival]
+        survival = np.take(list(beach.survival_by_year) or beach.survival, season - 1, mode="clip")
+        females = [each for each in females if each.stays and rng.random() < survival]
         nesting = [each for each in females if _returns(each, beach, good, rng)]
         recruits = [
-            _Female(rng.normal(0, beach.wariness), rng.random() >= beach.transience)
+            _Female(
+                rng.normal(0, beach.wariness),
+                rng.random() >= beach.transience,
+                rng.uniform(-30, 335) if beach.all_year else 120,
+            )
             for _ in range(rng.poisson(beach.recruits))
         ]
         females += recruits
@@ -80,17 +96,12 @@ def simulate_patrols(beach: Beach, rng: np.random.Generator) -> tuple[pd.DataFra
         truth[2001 + season] = len(nesting + recruits), len(recruits)
         for female in nesting + recruits:
             chance = _shifted(detection[season], female.wariness)
-            for night, laid in _nights_ashore(beach, rng):
-                if rng.random() < chance:
+            for night, laid in _nights_ashore(female, beach, rng):
+                day = date(2001 + season, 1, 1) + timedelta(int(night))
+                if rng.random() < chance and (not beach.is_watched or beach.is_watched(day)):
                     _tag(female, beach, numbers, rng)
-                    log.append(
-                        {"year": 2001 + season, "night": night, **female.marks, "laid": laid}
-                    )
-    rows = pd.DataFrame(log)
-    dates = pd.to_datetime(rows.pop("year").astype(str), format="%Y") + pd.to_timedelta(
-        rows.pop("night"), "D"
-    )
-    rows.insert(0, "date", dates)
+                    log.append({"date": day, **female.marks, "laid": laid})
+    rows = pd.DataFrame(log).astype({"date": "datetime64[us]"})
     true_numbers = pd.DataFrame.from_dict(truth, orient="index", columns=["females", "recruits"])
     return rows.sort_values("date", ignore_index=True, kind="stable"), true_numbers
 
@@ -103,17 +114,23 @@ def _returns(female: _Female, beach: Beach, good: float, rng: np.random.Generato
     """A year passes at sea, where tags are lost."""
     all_stay = rng.random() < (1 - beach.tag_loss) ** beach.lost_together
     for side in ("left", "right"):
-        if not (all_stay and rng.random() < (1 - beach.tag_loss) ** (1 - beach.lost_together)):
+        stays_on = (1 - beach.tag_loss) ** (1 - beach.lost_together)
+        if beach.new_tag_loss is not None and side in female.has_new_tag:
+            stays_on *= (1 - beach.new_tag_loss) / (1 - beach.tag_loss)
+        if not (all_stay and rng.random() < stays_on):
             female.marks[side] = None
+    female.has_new_tag.clear()
     usual = beach.nesting_chances[min(female.waited, len(beach.nesting_chances) - 1)]
     nests = rng.random() < _shifted(usual, good)
     female.waited = 0 if nests else female.waited + 1
     return nests
 
 
-def _nights_ashore(beach: Beach, rng: np.random.Generator) -> list[tuple[int, bool]]:
+def _nights_ashore(
+    female: _Female, beach: Beach, rng: np.random.Generator
+) -> list[tuple[int, bool]]:
     clutches = 1 + rng.choice(len(beach.clutches), p=np.divide(beach.clutches, sum(beach.clutches)))
-    laying = rng.normal(120, 15) + np.cumsum(
+    laying = rng.normal(female.usual_night, 15) + np.cumsum(
         rng.normal(beach.interval, beach.interval_sd, clutches)
     )
     nights = []
@@ -128,4 +145,6 @@ def _tag(female: _Female, beach: Beach, numbers: Any, rng: np.random.Generator) 
     if not any(female.marks.values()) and rng.random() < beach.pit_share:
         female.marks["PIT"] = f"P{next(numbers):06}"
     for side in ("left", "right"):
-        female.marks[side] = female.marks[side] or f"T{next(numbers):05}"
+        if not female.marks[side]:
+            female.marks[side] = f"T{next(numbers):05}"
+            female.has_new_tag.add(side)

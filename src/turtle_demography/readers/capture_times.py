@@ -75,7 +75,11 @@ def in_order_of_centuries(years: Sequence[int]) -> list[int]:
     return list(years)
 
 
-def without_stray_years(records: pd.DataFrame, file: str) -> pd.DataFrame:
+def without_stray_years(
+    records: pd.DataFrame,
+    file: str,
+    remedy: str = "Correct the year, or to keep it, set first_year or last_year.",
+) -> pd.DataFrame:
     """One animal that seems to live for decades more would raise everyone's survival."""
     year = records["date"].dt.year
     distinct = np.unique(year)
@@ -85,7 +89,7 @@ def without_stray_years(records: pd.DataFrame, file: str) -> pd.DataFrame:
     if stray.any() and not stray.all():
         warn(
             f"{file}: left out {row_list(records.index[stray])}, dated over {_LONGEST_GAP} years "
-            "from the rest. Correct the year, or to keep it, set first_year or last_year."
+            f"from the rest. {remedy}"
         )
         return records[~stray]
     return records

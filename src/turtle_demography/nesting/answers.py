@@ -1,0 +1,83 @@
+"""What is said with each recommended estimate: what it is, what it assumes, and its limits."""
+
+import numpy as np
+
+from turtle_demography.inference import Fit
+from turtle_demography.inference.answer import LOWER_BOUND, NOT_IDENTIFIED, UPPER_BOUND
+from turtle_demography.labels import listed
+from turtle_demography.mark_recapture.through_time import Periods
+from turtle_demography.nesting.model import LONGEST_WAIT, Parts
+from turtle_demography.nesting.patrols import Patrols
+
+WHY = {
+    "survival": "Gaps within a season show how often a female is missed, so a skipped season, a "
+    "missed one and death can be told apart. Each year has its own survival, and this is their "
+    "mean.",
+    "survival_recent": "It is the mean of the last five years that the log can inform.",
+    "remigration_interval": "It is the mean among females that live to return, seen or not.",
+    "clutch_frequency": "It counts missed clutches, and females that were never seen.",
+    "tag_loss": "It allows for females that lost every tag, and so were not known again. A tag's "
+    "first year has a chance of its own, which is new_tag_loss among the estimates.",
+}
+ASSUMES = {
+    "survival": (
+        "Survival changes gradually, so one bad year is spread over its neighbours.",
+        "Females are equally easy to see.",
+    ),
+    "clutch_frequency": ("A female lays on a watched night as readily as on any other.",),
+    "tag_loss": ("After its first year, a tag is lost at a steady rate.",),
+}
+_OF_RETURNS = ("survival", "remigration", "nesting_chance", "transience", "chance_survival")
+_CUT_OFF = {
+    (True, False): "before the patrols start",
+    (False, True): "after the patrols stop",
+    (True, True): "before and after the weeks of the patrols",
+}
+_SELDOM_BACK = 0.15  # a chance of nesting, near the least that the Stan program allows
+
+
+def label(quantity: str, periods: Periods, flag: str) -> str:
+    name = {
+        "survival": f"apparent annual survival in {periods.in_words(periods.whole)}",
+        "survival_recent": f"recent survival, in {periods.in_words(periods.recent)},",
+        "remigration_interval": "the remigration interval (years)",
+        "clutch_frequency": "clutch frequency",
+        "tag_loss": "the annual chance of losing a flipper tag, after its first year,",
+    }[quantity]
+    bounds = {LOWER_BOUND: "A lower bound on ", UPPER_BOUND: "An upper bound on "}
+    return bounds[flag] + name if flag in bounds else name[0].upper() + name[1:]
+
+
+def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
+    """The flag of an estimate that these patrols cannot give, and why; both empty if they can."""
+    if patrols.lacking_sites and quantity.startswith(_OF_RETURNS):
+        return NOT_IDENTIFIED, (
+            f"Some sites were not visited in {listed(patrols.lacking_sites)}, and females keep to "
+            "their own, so those that were out of reach pass for dead or resting. Set by to the "
+            "column of sites, and each will have its own calendar."
+        )
+    if patrols.nights and patrols.is_cut_off and quantity == "clutch_frequency":
+        return LOWER_BOUND, (
+            f"Nesting goes on {_CUT_OFF[patrols.nights.cut_off]}, and the log cannot say for how "
+            "long, so clutch frequency and the numbers of females are minima."
+        )
+    return "", ""
+
+
+def cautions(quantity: str, parts: Parts, fit: Fit) -> list[str]:
+    """What no patrol log can test."""
+    if quantity == "clutch_frequency":
+        return ["Clutches laid elsewhere, before or after a female's stay here, are not counted."]
+    if not quantity.startswith("survival"):
+        return []
+    found = ["A female that moves to another beach for good counts as dead."]
+    if not parts.tag_loss:
+        found.append("So does one that loses all her tags.")
+    elif not parts.lost_together:
+        found.append("If tags tend to be lost together, survival is higher.")
+    if np.median(fit["nesting_chance"][:, -1]) < _SELDOM_BACK:
+        found.append(
+            f"Females seldom come back after {LONGEST_WAIT} years away, and such females can "
+            "hardly be told from dead ones. If many are only resting, survival is higher."
+        )
+    return found
