@@ -44,8 +44,8 @@ data {
 }
 transformed data {
   vector[T] years = linspaced_vector(T, 1, T);
-  int W = max(T %/% 2, 1);
-  matrix[T, W] waves = random_walk_waves(T, W, whole_study);
+  int W = max(T %/% 2, 1);             // waves of survival: returns cannot show any under four years long
+  matrix[T, W] waves = centred_waves(T, W, whole_study);
   array[T * T] int wait;               // [s, t], column by column
   array[T * T] int place;              // for by_years_away; after the last season, it is a zero
   matrix[T, T] later;
@@ -58,17 +58,26 @@ transformed data {
   }
   array[2] vector[T] counted = {spans[1] * ones_vector(C), spans[2] * ones_vector(C)};
   vector[T] seen_again = counted[1] + counted[2] - spans[1][:, 1] - spans[2][:, 1];
+
+  // Rough guesses at the effects, and at how well the log shows them. They only help the sampler.
   vector[T] returns = females_seen[2] + 1;
-  vector[T] effort_information = (seen_again + between_seen) / 4;
+  vector[T] between = between_seen + between_missed;
+  vector[T] rough_detection = fmin((between_seen + 1) ./ (between_watched .* between + 2), 0.97);
+  vector[T] effort_information = 1.5 * between_seen .* square(1 - rough_detection)
+                                 ./ (1 - between_watched .* rough_detection);
+  vector[W] wave_information = square(waves)' * returns / 5;
+
   real tiny = 1e-200;                  // keeps 0 * log(0) at zero
 }
 parameters {
   real<lower=0, upper=1> usual_survival;         // annual
-  real<lower=0> survival_step;                   // the SD of its logit's change from year to year
-  vector[W] fitted_wave;
+  real<lower=0> survival_drift;                  // SDs on its logit: of a year's lasting change,
+  real<lower=0> survival_scatter;                // and of good and bad years that leave no trace
+  vector[W] fitted_wave_unit;
   real<lower=0, upper=1> transience;             // the share of new females that never come back
   vector<lower=0, upper=1>[K - 1] chance_when_due;  // of nesting 1, 2, ... years after the last season
   real<lower=0.1, upper=1> chance_when_overdue;  // and from K years on. Near 0, it would pass for death.
+  real nesting_trend;                            // in the log odds of nesting, each decade
   real<lower=0> year_spread;                     // good years bring more females back
   vector[T] fitted_year_unit;
 
@@ -87,20 +96,24 @@ parameters {
   real<lower=0, upper=1> lost_together;
 }
 transformed parameters {
-  vector[T] fitted_survival = inv_logit(logit(usual_survival) + survival_step * (waves * fitted_wave));
-  vector[K] nesting_chance = append_row(chance_when_due, chance_when_overdue);
-
+  vector[W] fitted_wave_sd = wave_sds(T, W, survival_drift, survival_scatter);
   // A season of first sightings may be one of poor records or of few patrols, so its detection is left free.
   vector[T] fitted_effort_mean = logit(usual_detection) + effort_slope * log_effort;
-  vector[T] fitted_effort_sd = detection_spread + 1.5 * first_sightings_only;
-  // Seasons' effects are sampled in units of their rough errors. That only helps the sampler.
+  vector[T] fitted_effort_sd = detection_spread + first_sightings_only;
+
+  // These effects are sampled in units of their rough errors. That only helps the sampler.
+  vector[W] fitted_wave_error = inv_sqrt(inv_square(fitted_wave_sd) + wave_information);
   vector[T] fitted_year_error = inv_sqrt(inv_square(year_spread) + returns / 2);
   vector[T] fitted_effort_error = inv_sqrt(inv_square(fitted_effort_sd) + effort_information);
+  vector[W] fitted_wave = fitted_wave_error .* fitted_wave_unit;
   vector[T] fitted_year = fitted_year_error .* fitted_year_unit;
-  vector[T] fitted_effort = fitted_effort_mean ./ (1 + square(fitted_effort_sd) .* effort_information)
-                            + fitted_effort_error .* fitted_effort_unit;
+  vector[T] fitted_effort = fitted_effort_mean + fitted_effort_error .* fitted_effort_unit
+      + square(fitted_effort_error) .* effort_information .* (logit(rough_detection) - fitted_effort_mean);
 
-  vector[T] fitted_good_year = fitted_year - dot_product(fitted_year, returns) / sum(returns);
+  vector[T] fitted_survival = inv_logit(logit(usual_survival) + waves * fitted_wave);
+  vector[K] nesting_chance = append_row(chance_when_due, chance_when_overdue);
+  vector[T] fitted_good_year = fitted_year + nesting_trend * years / 10;
+  fitted_good_year -= dot_product(fitted_good_year, returns) / sum(returns);
   vector[T] fitted_detection = inv_logit(fitted_effort);
   array[2] vector[C] fitted_clutches;
   array[2] vector[T] fitted_seen;                // a female that nests is seen at least once
@@ -118,11 +131,14 @@ transformed parameters {
 }
 model {
   usual_survival ~ beta(4, 1.5);
-  survival_step ~ exponential(8);                // most likely near 0, where survival is constant
-  fitted_wave ~ std_normal();
-  transience ~ beta(1, 3);
-  chance_when_due ~ beta(1, 1);
-  chance_when_overdue ~ beta(4, 4);
+  survival_drift ~ exponential(8);               // at 0, these two make survival constant
+  survival_scatter ~ exponential(4);
+  fitted_wave ~ normal(0, fitted_wave_sd);
+  transience ~ beta(0.5, 2);                     // many beaches have none
+  chance_when_due[1] ~ beta(0.5, 2);             // most species seldom nest two years running
+  chance_when_due[2:K - 1] ~ beta(1.5, 2);
+  chance_when_overdue ~ beta(2, 2);
+  nesting_trend ~ normal(0, 0.5);
   year_spread ~ lognormal(log(0.3), 0.7);
   fitted_year ~ normal(0, year_spread);
   interval ~ lognormal(log(13), 0.5);
@@ -135,9 +151,9 @@ model {
   detection_spread ~ lognormal(log(0.4), 0.7);
   fitted_effort ~ normal(fitted_effort_mean, fitted_effort_sd);
   tag_loss ~ beta(1, 4);
-  log_new_tag_risk ~ student_t(2, 0, 0.3);       // most likely near 0, where new tags are like old ones
+  log_new_tag_risk ~ double_exponential(0, 0.4); // at 0, new tags are like old ones
   lost_together ~ beta(1, 2);
-  target += sum(log(fitted_year_error)) + sum(log(fitted_effort_error));  // the Jacobian of their units
+  target += sum(log(fitted_wave_error)) + sum(log(fitted_year_error)) + sum(log(fitted_effort_error));  // the Jacobian of their units
 
   // Within a season: each gap is a whole number of intervals.
   for (k in 1:3) {

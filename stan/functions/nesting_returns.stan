@@ -1,16 +1,22 @@
 // Between seasons: survival, and the years until a female nests and is seen again.
 // In each T by T matrix, [s, t] is about season t, for a female that nested in season s.
 
-// A random walk over T years with steps of SD 1 is a sum of these waves, each with a standard normal
-// weight. Those shorter than four years are left out, as returns cannot show them. Each wave is
-// centred on the years that `weights` picks.
-matrix random_walk_waves(int T, int waves, vector weights) {
-  matrix[T, waves] found;
-  for (j in 1:waves) {
-    vector[T] wave = cos(pi() * j * (linspaced_vector(T, 1, T) - 0.5) / T);
-    found[:, j] = (wave - dot_product(wave, weights)) / (sqrt(2.0 * T) * sin(pi() * j / (2 * T)));
+// Any course of survival over T years is a sum of these waves, from the longest to the shortest.
+// Each is centred on the years that `weights` picks.
+matrix centred_waves(int T, int W, vector weights) {
+  matrix[T, W] waves;
+  for (j in 1:W) {
+    vector[T] wave = sqrt(2.0 / T) * cos(pi() * j * (linspaced_vector(T, 1, T) - 0.5) / T);
+    waves[:, j] = wave - dot_product(wave, weights);
   }
-  return found;
+  return waves;
+}
+
+// The SD of each wave's height, in a random walk with steps of SD `drift`, to which each year adds
+// its own `scatter`. The walk favours long waves, and the scatter all alike.
+vector wave_sds(int T, int W, real drift, real scatter) {
+  vector[W] in_a_walk = inv(2 * sin(pi() * linspaced_vector(W, 1, W) / (2 * T)));
+  return sqrt(square(drift * in_a_walk) + square(scatter));
 }
 
 // She lives, and next nests in t. `survival` is from each season to the next. `later` is 1 where

@@ -21,18 +21,16 @@ WHY = {
 }
 ASSUMES = {
     "survival": (
-        "Survival changes gradually, so one bad year is spread over its neighbours.",
+        "Returns cannot date a death closely, so one bad year is spread over its neighbours.",
         "Females are equally easy to see.",
     ),
     "clutch_frequency": ("A female lays on a watched night as readily as on any other.",),
     "tag_loss": ("After its first year, a tag is lost at a steady rate.",),
 }
 _OF_RETURNS = ("survival", "remigration", "nesting_chance", "transience", "chance_survival")
-_CUT_OFF = {
-    (True, False): "before the patrols start",
-    (False, True): "after the patrols stop",
-    (True, True): "before and after the weeks of the patrols",
-}
+_BOUNDS = {"clutch_frequency": LOWER_BOUND, "remigration_interval": UPPER_BOUND}
+_MORE_VISITORS = 0.05  # among new females than among known ones
+_NO_TRANSIENTS = 0.01
 _SELDOM_BACK = 0.15  # a chance of nesting, near the least that the Stan program allows
 
 
@@ -56,10 +54,11 @@ def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
             "their own, so those that were out of reach pass for dead or resting. Set by to the "
             "column of sites, and each will have its own calendar."
         )
-    if patrols.nights and patrols.is_cut_off and quantity == "clutch_frequency":
-        return LOWER_BOUND, (
-            f"Nesting goes on {_CUT_OFF[patrols.nights.cut_off]}, and the log cannot say for how "
-            "long, so clutch frequency and the numbers of females are minima."
+    if quantity in _BOUNDS and patrols.why_only_bounds:
+        return _BOUNDS[quantity], (
+            f"{patrols.why_only_bounds} So clutch frequency and the numbers of females "
+            "are minima, and the remigration interval is a maximum, since a female that was missed "
+            "seems to skip a season."
         )
     return "", ""
 
@@ -67,7 +66,20 @@ def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
 def cautions(quantity: str, parts: Parts, fit: Fit) -> list[str]:
     """What no patrol log can test."""
     if quantity == "clutch_frequency":
-        return ["Clutches laid elsewhere, before or after a female's stay here, are not counted."]
+        found = [
+            "Clutch frequency is higher than this if females lay elsewhere before or after their "
+            "stay here, or if some are much harder to see than others."
+        ]
+        new, known = fit["fitted_clutches"][:, :, 0].T
+        if np.quantile(new - known, 0.025) > _MORE_VISITORS:
+            of_known = fit["fitted_clutches"][:, 1].mean(axis=0)
+            found.append(
+                f"Far more new females than known ones seem to lay only once ({new.mean():.0%} "
+                f"against {known.mean():.0%}). They may be visitors, or tags that were misread, "
+                "which would also inflate the numbers of females. Known females lay "
+                f"{of_known @ np.arange(1, of_known.size + 1):.1f} clutches."
+            )
+        return found
     if not quantity.startswith("survival"):
         return []
     found = ["A female that moves to another beach for good counts as dead."]
@@ -75,6 +87,11 @@ def cautions(quantity: str, parts: Parts, fit: Fit) -> list[str]:
         found.append("So does one that loses all her tags.")
     elif not parts.lost_together:
         found.append("If tags tend to be lost together, survival is higher.")
+    if parts.transients and np.quantile(fit["transience"], 0.025) < _NO_TRANSIENTS:
+        found.append(
+            "The log shows no clear sign of transients. If there are none, allowing for them has "
+            "made survival slightly too high, and the parameter transients can turn them off."
+        )
     if np.median(fit["nesting_chance"][:, -1]) < _SELDOM_BACK:
         found.append(
             f"Females seldom come back after {LONGEST_WAIT} years away, and such females can "

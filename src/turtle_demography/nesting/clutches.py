@@ -22,6 +22,7 @@ _USUAL_SD = 1.5  # days
 LONGEST_GAP = 200  # days, for finding the interval
 _LONGEST_PAUSE = 100  # days between two sightings of a female in one bout of nesting
 _FEWEST_REPEATS = 5  # the females that must be expected to be seen again, before none is telling
+_CLEARLY = 2.5  # standard errors
 _HARDLY_ANY = 0.1  # of the usual share
 
 
@@ -54,7 +55,7 @@ def middle_of_bout(sightings: pd.DataFrame) -> pd.Series:
 
 
 def seasons_of_first_sightings(nests: pd.DataFrame) -> tuple[int, ...]:
-    """The seasons in which hardly any female is seen at a second clutch, though in others many are."""
+    """The seasons in which hardly any female is seen at two clutches, unlike the others."""
     dates = nests.groupby(["season", "animal"]).date
     is_repeat = ((dates.max() - dates.min()).dt.days > _SAME_CLUTCH).groupby("season")
     share, females = is_repeat.mean(), is_repeat.size()
@@ -89,6 +90,28 @@ def count_clutches(
             "towards clutch frequency. Check their dates and tags."
         )
     return Clutches(seasons.reset_index(), gaps, interval, sd, nests)
+
+
+def are_unequally_seen(seasons: pd.DataFrame) -> bool:
+    """Whether a female that is missed between her first and last sightings tends to be so again.
+
+    `seasons` are as in `Clutches`. With equal detection, her hits and misses are uncorrelated.
+    """
+    between = (seasons[["span", "seen"]] - 2).clip(lower=0)
+    totals = between.groupby(seasons.season).transform("sum")
+    chance = (totals.seen / totals.span).fillna(0)
+    variance = chance * (1 - chance)
+    terms = {
+        "excess": between.seen - between.span * chance,
+        "own": between.seen * (1 - chance) ** 2 + (between.span - between.seen) * chance**2,
+        "variance": between.span * variance,
+        "own_variance": between.span * variance**2,
+    }
+    females = pd.DataFrame(terms).groupby(seasons.animal).sum()
+    # Both are sums over the pairs of one female's clutches.
+    covariance = (females.excess**2 - females.own).sum() / 2
+    its_variance = (females.variance**2 - females.own_variance).sum() / 2
+    return bool(covariance > _CLEARLY * np.sqrt(its_variance + 1))
 
 
 def _gaps(nests: pd.DataFrame) -> pd.Series:

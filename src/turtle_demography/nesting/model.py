@@ -178,10 +178,12 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
     shares = dict.fromkeys(("transience", "tag_loss", "lost_together"), 0.1)
     return shares | {
         "usual_survival": 0.85,
-        "survival_step": 0.1,
-        "fitted_wave": np.zeros(max(usual.size // 2, 1)),
+        "survival_drift": 0.1,
+        "survival_scatter": 0.1,
+        "fitted_wave_unit": np.zeros(max(usual.size // 2, 1)),
         "chance_when_due": np.full(LONGEST_WAIT - 1, 0.3),
         "chance_when_overdue": 0.4,
+        "nesting_trend": 0.0,
         "year_spread": 0.3,
         "fitted_year_unit": usual,
         "interval": patrols.clutches.interval or 13.0,
@@ -200,4 +202,4 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
 def sample_nesting(patrols: Patrols, parts: Parts, sampler: Sampler) -> Fit:
     model = load_model("nesting_females", nesting_data(patrols, parts), sampler.engine)
     # Longer paths are needed only before the step size has settled, where they double the time.
-    return model.sample(sampler, inits=nesting_start(patrols), adapt_delta=0.85, max_depth=6)
+    return model.sample(sampler, inits=nesting_start(patrols), adapt_delta=0.8, max_depth=5)

@@ -5,7 +5,7 @@ empty spell in a busy season, and a season that starts or stops at full strength
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -20,6 +20,8 @@ _SMOOTHING_DAYS = 10
 _UNEVEN_WEEK = 0.001  # a P value
 _QUIET_WEEKDAY = 1 / 3  # of the busiest
 _FALSE_SPELLS = 0.02  # the chance of finding one in a log that has none
+_FEW_SPELLS = 2
+_NOMINAL_DATES = 2  # a season with so few may give one date to all its females
 _STRAYS = 0.005  # the share of sightings that may be chance finds, outside the patrols
 # An end of a season is cut off if its last week has this share of the peak's sightings.
 # One season alone needs more, since its first sighting comes well after its true start.
@@ -31,15 +33,18 @@ _SELDOM = 0.1  # of the usual
 class Nights:
     """`table` has a row for each date: its `season`, its `day` of that, and its `sightings`.
 
-    `watched` there is the chance that it had a patrol. `nesting` is the share of a season's clutches
-    that are laid on each day, among the days that patrols ever cover. `cut_off` says whether
-    nesting goes on before those days, and after them. `effort` is by season, if a file gave it.
+    `watched` there is the chance that it had a patrol. `nesting` is the share of a season's
+    clutches that are laid on each day, among the days that patrols ever cover. `cut_off` says
+    whether nesting goes on before those days, and after them. `has_hidden_spells` says that the log
+    shows so many spells without a patrol that there must be others, too short or too quiet to
+    show. `effort` is by season, if a file gave it.
     """
 
     table: pd.DataFrame
     nesting: Floats
     cut_off: tuple[bool, bool]
     is_all_year: bool
+    has_hidden_spells: bool = False
     effort: pd.Series | None = None
 
     def by_season(self) -> pd.DataFrame:
@@ -52,6 +57,11 @@ class Nights:
         laid = pd.Series(self.nesting[table.day], table.index)
         totals = shares.mul(laid, axis=0).groupby(table.season).sum()
         return totals.div(laid.groupby(table.season).sum(), axis=0)
+
+    def all_watched(self) -> "Nights":
+        """With a patrol on every night of each season that had any."""
+        watched = 1.0 * (self.table.groupby("season").watched.transform("max") > 0)
+        return replace(self, table=self.table.assign(watched=watched), has_hidden_spells=False)
 
     def modelled(self) -> pd.Series:
         """`watched`, but days that patrols never cover count as the rest of their season.
@@ -105,10 +115,13 @@ def find_nights(
     if is_all_year:
         first, last = whole.index[whole.sightings > 0][[0, -1]]
         whole.loc[whole.is_open & ((whole.index < first) | (whole.index > last)), "watched"] = 0
+    is_in_spell = pd.Series(False, whole.index)
     for _ in range(2):  # each finding sharpens the season's shape, and so the next
         for order in () if is_all_year else (1, -1):
             whole.loc[_before_patrols(whole, order), "watched"] = 0
-        whole.loc[_empty_spells(whole), "watched"] = 0
+        whole.loc[is_in_spell := is_in_spell | _empty_spells(whole), "watched"] = 0
+    spells = (is_in_spell & ~is_in_spell.shift(fill_value=False)).sum()
+    has_hidden_spells = bool(spells > max(whole.season[whole.is_open].nunique(), _FEW_SPELLS))
     nights.loc[whole.index, "watched"] = whole.watched
 
     counts, exposure = _by_day(whole)
@@ -121,12 +134,18 @@ def find_nights(
         not is_all_year and _first_week(counts[days][::order], exposure[days][::order]) > _CUT_OFF
         for order in (1, -1)
     )
-    return Nights(nights, nesting / nesting.sum(), (starts_late, stops_early), is_all_year, effort)
+    cut_off = starts_late, stops_early
+    return Nights(nights, nesting / nesting.sum(), cut_off, is_all_year, has_hidden_spells, effort)
 
 
 def _by_weekday(nights: pd.DataFrame, sightings: pd.DataFrame) -> pd.Series:
     """Each season has its own week if it can show one. The others are judged together."""
-    dated = sightings.assign(season=sightings.date.map(nights.season), on=sightings.date.dt.weekday)
+    dated = sightings.assign(
+        season=sightings.date.map(nights.season), on=sightings.date.dt.day_of_week
+    )
+    dated = dated[dated.groupby("season").date.transform("nunique") > _NOMINAL_DATES]
+    if dated.empty:
+        return pd.Series(1.0, nights.index)
     # A female's clutches can fall on one weekday by themselves, so she counts once in the test.
     once = dated.sort_values("date").drop_duplicates(["animal", "season"])
     females, counts = (
@@ -141,7 +160,7 @@ def _by_weekday(nights: pd.DataFrame, sightings: pd.DataFrame) -> pd.Series:
     is_busy = counts.ge(_QUIET_WEEKDAY * counts.max(axis=1), axis=0)
     shares = counts.div(counts[is_busy].mean(axis=1), axis=0).mask(is_busy, 1.0)
     by_night = shares.reindex(nights.season, fill_value=1.0).to_numpy()
-    weekday = pd.DatetimeIndex(nights.index).weekday
+    weekday = pd.DatetimeIndex(nights.index).day_of_week
     return pd.Series(by_night[np.arange(len(nights)), weekday], nights.index)
 
 
@@ -192,9 +211,9 @@ def _empty_spells(nights: pd.DataFrame) -> pd.Series:
 
 
 def _first_week(counts: Floats, watching: Floats) -> float:
-    """The first week's sightings, less their error, as a share of the peak's."""
+    """The first week's sightings as a share of the peak's, at the least that chance allows."""
     seen = counts[:_WEEK].sum()
-    rate = (seen - np.sqrt(seen)) / max(watching[:_WEEK].sum(), 1e-9)
+    rate = (seen - 1 - 1.5 * np.sqrt(seen)) / max(watching[:_WEEK].sum(), 1e-9)
     by_fortnight = [np.convolve(each, np.ones(2 * _WEEK)) for each in (counts, watching)]
     well_watched = by_fortnight[1] >= by_fortnight[1].max() / 2
     peak = np.max(by_fortnight[0][well_watched] / np.maximum(by_fortnight[1][well_watched], 1e-9))

@@ -1,6 +1,7 @@
 """A patrol log, arranged by female and season, with the tags that each carried between seasons."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,9 @@ from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.seasons import find_season, year_starting
 from turtle_demography.nesting.clutches import (
     LONGEST_GAP,
+    MOST_CLUTCHES,
     Clutches,
+    are_unequally_seen,
     count_clutches,
     middle_of_bout,
     seasons_of_first_sightings,
@@ -23,6 +26,7 @@ from turtle_demography.nesting.effort import (
     usual_effort,
 )
 from turtle_demography.nesting.nights import Nights, every_night, find_nights
+from turtle_demography.nesting.schedules import is_contradicted
 from turtle_demography.readers.capture_times import in_stray_seasons
 from turtle_demography.readers.table import row_list
 
@@ -32,6 +36,12 @@ _FEMALES_WITH_A_NEW_ONE = 40
 _FEWEST_WITHOUT_TAGS = 3
 _NOT_TAGS = ("animal", "date", "laid", "permanent", "season", "site")
 _NOTABLY_UNWATCHED = 0.15  # of a season's clutches
+_CUT_OFF = {
+    (True, False): "Nesting starts before the patrols do, and the log cannot say how long before.",
+    (False, True): "Nesting goes on after the patrols stop, and the log cannot say for how long.",
+    (True, True): "The patrols cover only the middle of the season, and the log cannot say how "
+    "much lies outside it.",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,10 +69,21 @@ class Patrols(Displayed):
             self.seasons.season.min(), self.seasons.season.max() + 1, name="season"
         )
 
-    @property
-    def is_cut_off(self) -> bool:
-        """Whether nesting goes on before or after the weeks that patrols ever cover."""
-        return bool(self.nights and any(self.nights.cut_off))
+    @cached_property
+    def why_only_bounds(self) -> str:
+        """Why more clutches were missed than the model can allow for; usually it is empty."""
+        if self.nights and any(self.nights.cut_off):
+            return _CUT_OFF[self.nights.cut_off]
+        if self.nights and self.nights.has_hidden_spells:
+            return (
+                "The log has many spells without a patrol, and only an effort_file can show the "
+                "shorter ones."
+            )
+        # Nights without a patrol make runs of misses by themselves.
+        is_watched = self.seasons.season.map(self.coverage().watched) > 1 - _NOTABLY_UNWATCHED
+        if are_unequally_seen(self.seasons[is_watched & (self.seasons.span <= MOST_CLUTCHES)]):
+            return "Some females are missed far more often than others, or also lay elsewhere."
+        return ""
 
     def coverage(self) -> pd.DataFrame:
         """By season, the shares of clutches laid on `watched` nights, and `outside` the patrols."""
@@ -101,7 +122,7 @@ def arrange_patrols(
     internesting_days: float | None = None,
     effort: pd.DataFrame | None = None,
 ) -> Patrols:
-    """From `animal` and `date`; optionally `laid`, `permanent` and `site`; and one for each flipper.
+    """From `animal` and `date`; any of `laid`, `permanent` and `site`; and each flipper's tag.
 
     `has_identity` says that `animal` is a database's own number, and not made from the tags.
     `effort` is as `read_effort` gives it.
@@ -126,9 +147,15 @@ def arrange_patrols(
     dates["watched"] = np.nan if surveys is None else listed_nights(dates, surveys)
     hours = None if surveys is None else usual_effort(surveys)
     nights = find_nights(dates, sightings, first_sightings_only, hours)
-    clutches = count_clutches(
-        nests[["animal", "season", "date"]], internesting_days, nights.overlap(LONGEST_GAP)
-    )
+    nests = nests[["animal", "season", "date"]]
+    clutches = count_clutches(nests, internesting_days, nights.overlap(LONGEST_GAP))
+    if is_contradicted(nights, clutches):
+        warn(
+            "Females are seen at more of their clutches than the nights with a patrol would allow. "
+            "The dates may be rounded, or females may come ashore together, or an effort_file may "
+            "be incomplete. Every night is taken as watched."
+        )
+        nights, clutches = nights.all_watched(), count_clutches(nests, internesting_days)
 
     seasons = clutches.seasons.set_index(["animal", "season"])
     sightings = sightings.join(seasons[[]], ["animal", "season"], how="inner")
@@ -155,14 +182,18 @@ def arrange_patrols(
 
 
 def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None) -> pd.DataFrame:
-    is_stray = in_stray_seasons(sightings.season, sightings.date)
+    # Old seasons may give all their females one nominal date, so a stray one must be small too.
+    females = sightings.groupby("season").animal.nunique()
+    is_small = sightings.season.map(females < females.max() / 4)
+    is_stray = in_stray_seasons(sightings.season, sightings.date) & is_small
     if surveys is not None:
         is_stray &= ~sightings.season.isin(surveys.season)
     if is_stray.any():
+        years = listed(np.unique(sightings.season[is_stray]))
         warn(
-            f"Left out {row_list(sightings.index[is_stray])}: nothing else was seen in "
-            f"{listed(np.unique(sightings.season[is_stray]))}, so the year may be mistyped. Correct "
-            "it, or if that was a real season, list it in an effort_file."
+            f"Left out {row_list(sightings.index[is_stray])}: nothing else was seen in {years}, so "
+            "the year may be mistyped. Correct it, or if that was a real season, list it in an "
+            "effort_file."
         )
     return sightings[~is_stray]
 
@@ -181,9 +212,9 @@ def _note_gaps(patrols: Patrols, has_dates: bool) -> None:
         )
     if patrols.first_sightings_only:
         warn(
-            f"Hardly any female is seen twice in {listed(patrols.first_sightings_only)}, as if only "
-            "first sightings were kept. Those seasons inform survival and remigration, but not "
-            "clutch frequency, and they get no number of females."
+            f"Hardly any female is seen twice in {listed(patrols.first_sightings_only)}, as if "
+            "only first sightings were kept. Those seasons inform survival and remigration, but "
+            "not clutch frequency, and they get no number of females."
         )
     none_new = counts.index[counts.new_females < counts.females // _FEMALES_WITH_A_NEW_ONE]
     if len(none_new) > 1:

@@ -1,7 +1,7 @@
 """How a female's clutches fall on the nights that were watched: the calendars of the Stan program.
 
-These tables depend on no parameter but the internesting interval and the timing of the season, which
-the log gives closely. So they are counted once, from many possible schedules of laying.
+These tables depend on no parameter but the internesting interval and the timing of the season,
+which the log gives closely. So they are counted once, from many possible schedules of laying.
 """
 
 from dataclasses import dataclass
@@ -114,3 +114,12 @@ def watched_between(nights: Nights, clutches: Clutches, seasons: pd.DataFrame) -
     chances = special.softmax(-0.5 * ((nearby - due) / sd) ** 2, axis=1) if len(due) else nearby
     watched = (chances * nights.modelled().to_numpy().take(nearby, mode="clip")).sum(axis=1)
     return pd.Series(watched, inner.season.to_numpy(), float).groupby(level=0).sum()
+
+
+def is_contradicted(nights: Nights, clutches: Clutches) -> bool:
+    """Whether clearly more clutches were seen than can have been laid on watched nights."""
+    if not clutches.interval:
+        return False
+    seen = (clutches.seasons.seen - 2).clip(lower=0).sum()
+    watched = watched_between(nights, clutches, clutches.seasons).sum()
+    return bool(seen > 1.1 * watched + 3 * np.sqrt(watched + 1))

@@ -8,7 +8,8 @@ from turtle_demography.inference.answer import EXTRAPOLATED, LOWER_BOUND, NOT_ID
 from turtle_demography.nesting.model import LONGEST_WAIT, Parts
 from turtle_demography.nesting.patrols import Patrols
 
-_MUCH_OF_A_SEASON = 1 / 3  # of its clutches
+# Shares of a season's clutches that are laid before its first patrol or after its last.
+_MUCH_OF_A_SEASON, _NEARLY_ALL = 1 / 3, 0.8
 
 
 def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
@@ -17,8 +18,9 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
     `watched` is the share of clutches laid on nights with a patrol. `flag` is that of `females`.
     """
     table, coverage = patrols.by_season().add_suffix("_seen"), patrols.coverage()
-    is_first_only = table.index.isin(patrols.first_sightings_only) | (not parts.clutches)
-    is_surveyed = (table.females_seen > 0) & ~is_first_only
+    is_unknown = table.index.isin(patrols.first_sightings_only) | (not parts.clutches)
+    is_unknown |= coverage.outside.to_numpy() > _NEARLY_ALL
+    is_surveyed = (table.females_seen > 0) & ~is_unknown
     by_group = np.where(is_surveyed, fit["females_rep"], np.nan)
     females = by_group.sum(axis=1)
     columns = {
@@ -33,10 +35,10 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
     for name, draws in columns.items():
         ends = np.quantile(draws, [0.5, 0.025, 0.975], axis=0)
         table[[name, f"{name}_lower", f"{name}_upper"]] = ends.T
-    is_part = table.index.isin(patrols.lacking_sites) | patrols.is_cut_off
+    is_part = table.index.isin(patrols.lacking_sites) | bool(patrols.why_only_bounds)
     flags = {
         "": table.females_seen == 0,
-        NOT_IDENTIFIED: is_first_only,
+        NOT_IDENTIFIED: is_unknown,
         LOWER_BOUND: is_part,
         EXTRAPOLATED: coverage.outside > _MUCH_OF_A_SEASON,
     }

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import partial
 
@@ -130,12 +130,13 @@ def _sample(world: World, rng: np.random.Generator) -> SimulatedPatrols:
     if world.has_effort_file and world.beach.is_watched:
         nights = pd.date_range(f"{truth.index[0]}", f"{truth.index[-1]}-12-31")
         effort = pd.DataFrame({"date": list(filter(world.beach.is_watched, nights))})
-    with warnings.catch_warnings():  # a log with false crawls always gets this note
-        warnings.filterwarnings("ignore", ".*are not clutches", AnalysisWarning)
+    with warnings.catch_warnings():  # these two notes only say how the columns were read
+        warnings.filterwarnings("ignore", ".*(are not clutches|are told apart by)", AnalysisWarning)
         patrols = read_patrols(world.spoil(log, rng), effort_file=effort).patrols
     season = int(rng.choice(truth.index))
+    as_read = {each.name: getattr(patrols, each.name) for each in fields(patrols)}
     return SimulatedPatrols(
-        **vars(patrols), scored_season=season, true_females=int(truth.females[season])
+        **as_read, scored_season=season, true_females=int(truth.females[season])
     )
 
 
