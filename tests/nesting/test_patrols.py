@@ -102,7 +102,7 @@ def test_parts_that_the_log_cannot_inform_are_off_with_a_note(read, log):
 def test_the_real_logs_read_with_no_preparation(outside):
     st_croix = read_patrols(outside / "nesters/stcroix_encounters.csv").patrols
     guiana = read_patrols(outside / "nesters/guiana_tags.csv").patrols
-    assert (len(st_croix.years), guiana.seasons.animal.nunique()) == (47, 3272)
+    assert (len(st_croix.years), guiana.seasons.animal.nunique()) == (45, 3272)
     for patrols in (st_croix, guiana):
         assert 9 < patrols.clutches.interval < 10.5  # leatherbacks lay every nine or ten days
     assert (informed_parts(st_croix).tag_loss, informed_parts(guiana).lost_together) == (

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from terminal import environment, succeeds, turtles
 
+from turtle_demography.population.reading.earlier_runs import with_draws
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.report import open_results
 from turtle_demography.resources import DATA, NOTEBOOKS
@@ -115,6 +116,10 @@ def test_a_beachs_draws_feed_a_population_file(write, tmp_path):
     used = open_results(tmp_path / "viability").table("rates").set_index("rate").value
     fitted = estimates(tmp_path / "nesting_females").estimate
     assert used["adult_survival"] == pytest.approx(fitted["survival"], abs=0.01)
+
+    recent = {"uncertainty": {"results": "nesting_females", "estimate": "survival_recent"}}
+    borrowed = with_draws({"survival": recent}, tmp_path, path)["survival"]
+    assert "survival_recent" in borrowed["source"]
 
 
 def test_synthesis_says_how_to_make_missing_results(tmp_path):

@@ -39,8 +39,8 @@ EDITS = {
     ),
     "nesting_females": (
         "nesting_females",
-        "survival ~ beta(4, 1.5)",
-        "survival ~ beta(70000, 30000)",
+        "usual_survival ~ beta(4, 1.5)",
+        "usual_survival ~ beta(70000, 30000)",
         "survival",
         0.7,
     ),

@@ -1,5 +1,6 @@
 """The second release's copies of its notebooks, and their results, on today's package."""
 
+import pandas as pd
 import pytest
 from terminal import succeeds
 
@@ -22,15 +23,14 @@ def names_in(results):
 
 
 @pytest.mark.parametrize("name", [*METHODS, "bjorndal2003"])
-def test_a_copy_runs_and_todays_notebook_writes_the_same_rows_and_files(
-    name, turtles_then, tmp_path
-):
+def test_a_copy_runs_and_todays_notebook_writes_its_rows_and_files(name, turtles_then, tmp_path):
     turtles_then("new", name, tmp_path)
     for notebook, out in ((f"{name}.ipynb", "copy"), (name, "today")):
         succeeds("run", notebook, "-f", "parameters.yaml", "--quick", "--out", out, cwd=tmp_path)
     copy, today = (open_results(tmp_path / out / name) for out in ("copy", "today"))
-    assert names_in(copy) == names_in(today)
-    assert copy.table("estimates").equals(today.table("estimates"))
+    assert set(copy.record["files"]) <= set(today.record["files"])
+    was, now = (each.table("estimates").set_index("quantity") for each in (copy, today))
+    pd.testing.assert_frame_equal(was, now.loc[was.index, was.columns], check_dtype=False)
 
 
 def test_by_keeps_its_rows_and_files_and_the_released_results_open(turtles_then, cases, tmp_path):

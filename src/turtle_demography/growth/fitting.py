@@ -21,10 +21,10 @@ from turtle_demography.inference import (
     ledger,
     load_model,
 )
+from turtle_demography.inference.answer import NOT_IDENTIFIED as NOT_IDENTIFIED
 from turtle_demography.inference.likelihood import climb, jacobian
 from turtle_demography.inference.programs import is_edited
 
-NOT_IDENTIFIED = "not identified"
 # A coefficient this far out stands for a value at its bound.
 FURTHEST_COEFFICIENT = 12.0
 

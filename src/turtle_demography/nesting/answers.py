@@ -29,6 +29,10 @@ ASSUMES = {
 }
 _OF_RETURNS = ("survival", "remigration", "nesting_chance", "transience", "chance_survival")
 _BOUNDS = {"clutch_frequency": LOWER_BOUND, "remigration_interval": UPPER_BOUND}
+_MAY_BE_MORE = (
+    "Clutch frequency is higher than this if females lay elsewhere before or after their stay "
+    "here, or if some are much harder to see than others."
+)
 _MORE_VISITORS = 0.05  # among new females than among known ones
 _NO_TRANSIENTS = 0.01
 _SELDOM_BACK = 0.15  # a chance of nesting, near the least that the Stan program allows
@@ -63,23 +67,10 @@ def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
     return "", ""
 
 
-def cautions(quantity: str, parts: Parts, fit: Fit) -> list[str]:
-    """What no patrol log can test."""
+def cautions(quantity: str, parts: Parts, fit: Fit, flag: str) -> list[str]:
+    """What no patrol log can test, and what this one leaves open."""
     if quantity == "clutch_frequency":
-        found = [
-            "Clutch frequency is higher than this if females lay elsewhere before or after their "
-            "stay here, or if some are much harder to see than others."
-        ]
-        new, known = fit["fitted_clutches"][:, :, 0].T
-        if np.quantile(new - known, 0.025) > _MORE_VISITORS:
-            of_known = fit["fitted_clutches"][:, 1].mean(axis=0)
-            found.append(
-                f"Far more new females than known ones seem to lay only once ({new.mean():.0%} "
-                f"against {known.mean():.0%}). They may be visitors, or tags that were misread, "
-                "which would also inflate the numbers of females. Known females lay "
-                f"{of_known @ np.arange(1, of_known.size + 1):.1f} clutches."
-            )
-        return found
+        return [_MAY_BE_MORE if not flag else "", _of_single_sightings(fit)]
     if not quantity.startswith("survival"):
         return []
     found = ["A female that moves to another beach for good counts as dead."]
@@ -98,3 +89,16 @@ def cautions(quantity: str, parts: Parts, fit: Fit) -> list[str]:
             "hardly be told from dead ones. If many are only resting, survival is higher."
         )
     return found
+
+
+def _of_single_sightings(fit: Fit) -> str:
+    chances = fit["fitted_clutches"]
+    new, known = chances[:, :, 0].T
+    if np.quantile(new - known, 0.025) < _MORE_VISITORS:
+        return ""
+    of_known = chances[:, 1].mean(axis=0) @ np.arange(1, chances.shape[2] + 1)
+    return (
+        f"Far more new females than known ones seem to lay only once ({new.mean():.0%} against "
+        f"{known.mean():.0%}). They may be visitors, or tags that were misread, which would also "
+        f"inflate the numbers of females. Known females lay {of_known:.1f} clutches."
+    )

@@ -109,7 +109,7 @@ def find_nights(
     whole = nights[is_whole] if nights.sightings[is_whole].any() else nights
     whole = whole.assign(is_open=is_unlisted & is_whole & is_surveyed)
 
-    by_day = np.bincount(whole.day, whole.sightings, _DAYS)
+    by_day = _sum_by_day(whole, whole.sightings)
     by_month = scipy.ndimage.uniform_filter1d(by_day, 6 * _WEEK, mode="wrap")
     is_all_year = bool(by_month.min() > _SELDOM * by_month.max())
     if is_all_year:
@@ -173,11 +173,15 @@ def _levels(nights: pd.DataFrame, shape: Floats) -> pd.Series:
 def _by_day(nights: pd.DataFrame) -> tuple[Floats, Floats]:
     """The sightings on each day of the season, and the watching that they came from."""
     on_patrol = nights.sightings * (nights.watched > 0)
-    counts, shape = np.bincount(nights.day, on_patrol, _DAYS), np.ones(_DAYS)
+    counts, shape = _sum_by_day(nights, on_patrol), np.ones(_DAYS)
     for _ in range(4):
-        exposure = np.bincount(nights.day, nights.watched * _levels(nights, shape), _DAYS)
+        exposure = _sum_by_day(nights, nights.watched * _levels(nights, shape))
         shape = _smooth_ratio(counts, exposure)
-    return counts.astype(float), exposure.astype(float)
+    return counts, exposure
+
+
+def _sum_by_day(nights: pd.DataFrame, values: pd.Series) -> Floats:
+    return np.bincount(nights.day, values, _DAYS).astype(float)
 
 
 def _smooth_ratio(counts: Floats, exposure: Floats) -> Floats:

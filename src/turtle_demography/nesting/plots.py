@@ -5,13 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from turtle_demography.drawing import style
 from turtle_demography.nesting import Patrols
 from turtle_demography.nesting.checks import Check
 
-__all__ = ["checks", "numbers", "sightings"]
+__all__ = ["checks", "nights", "numbers", "sightings"]
 
 
 def sightings(patrols: Patrols) -> Figure:
@@ -33,26 +36,59 @@ def sightings(patrols: Patrols) -> Figure:
     return figure
 
 
+def nights(patrols: Patrols) -> Figure | None:
+    """Each season's nights with a sighting, over those that are taken to have had no patrol."""
+    if not patrols.nights:
+        return None
+    table, years = patrols.nights.table, patrols.years
+    first, last = np.quantile(table.day.repeat(table.sightings), [0.001, 0.999])
+    table = table[table.day.between(first - 15, last + 15) & table.season.isin(years)]
+    figure, (axes,) = style.panels(height=min(1.6 + 0.14 * len(years), 8))
+    unwatched = 1 - table.pivot(index="season", columns="day", values="watched")
+    greys = LinearSegmentedColormap.from_list("unwatched", ["white", style.PALE])
+    days, seasons = unwatched.columns, unwatched.index
+    edges = (days[0] - 0.5, days[-1] + 0.5, seasons[-1] + 0.5, seasons[0] - 0.5)
+    axes.imshow(unwatched, greys, vmin=0, vmax=1, extent=edges, aspect="auto", interpolation="none")
+    seen = table[table.sightings > 0]
+    marks = axes.vlines(seen.day, seen.season - 0.3, seen.season + 0.3, style.BLUE, lw=0.9)
+    dates = pd.DatetimeIndex(table.index[table.season == seasons[0]])
+    firsts = dates[dates.day == 1]
+    axes.set_xticks(table.day[firsts], firsts.strftime("1 %b"))
+    axes.set(xlabel="Night", ylabel="Season")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    labels = ["A female was seen", "Taken as having no patrol"]
+    figure.legend([marks, Patch(color=style.PALE)], labels, loc="outside upper right", ncols=2)
+    return figure
+
+
 def numbers(table: pd.DataFrame) -> Figure:
-    """Estimates by season, each beside what was seen."""
+    """Estimates by season, each beside what was seen. A flagged number has an open symbol."""
     panels = {
         "females": ("Nesting females", table.females_seen),
         "recruit_share": ("Share of recruits", table.new_females_seen / table.females_seen),
-        "detection": ("Clutches seen (share)", None),
+        "detection": ("Detection of a clutch", None),
     }
     shown = {
         name: panel for name, panel in panels.items() if name in table and table[name].notna().any()
     }
+    shown = shown or {"females": panels["females"]}
     figure, rows = style.panels(len(shown), height=0.8 + 1.8 * len(shown), sharex=True)
     for axes, (name, (label, naive)) in zip(rows, shown.items(), strict=True):
         axes.vlines(table.index, table[f"{name}_lower"], table[f"{name}_upper"], color=style.BLUE)
         axes.plot(table[name], "o", color=style.BLUE, ms=4, label="Estimate, with 95% interval")
+        if name == "females" and "flag" in table:
+            for (flag, part), marker in zip(
+                table[table[name].notna() & (table.flag != "")].groupby("flag"), "^s", strict=False
+            ):
+                axes.plot(
+                    part[name], marker, color=style.BLUE, mfc="white", label=str(flag).capitalize()
+                )
         if naive is not None:
             axes.plot(naive.where(table.females_seen > 0), "x", color=style.ORANGE, label="As seen")
         axes.set(ylabel=label, ylim=(0, None if name == "females" else 1.05))
     rows[-1].set_xlabel("Season")
     _season_ticks(rows[-1], table.index)
-    figure.legend(*rows[0].get_legend_handles_labels(), loc="outside upper right", ncols=2)
+    figure.legend(*rows[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
     return figure
 
 

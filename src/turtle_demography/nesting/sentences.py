@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from turtle_demography.inference.answer import LOWER_BOUND
 from turtle_demography.inference.selection import p_value_text
 from turtle_demography.nesting.checks import Check
 from turtle_demography.nesting.patrols import Patrols
@@ -19,13 +20,34 @@ def sightings(patrols: Patrols) -> str:
     )
 
 
+def nights(patrols: Patrols) -> str:
+    watched = patrols.coverage().watched
+    share = watched[watched > 0].mean()
+    if patrols.nights and any(patrols.nights.cut_off):
+        return (
+            f"{patrols.why_only_bounds} Within the weeks that are covered, about {share:.0%} of "
+            "clutches were laid on a night with a patrol."
+        )
+    if share > 0.995:
+        return (
+            "Nothing shows a gap in the patrols. Single nights that were missed at random do no "
+            "harm, since they only lower detection."
+        )
+    return (
+        f"About {share:.0%} of clutches were laid on a night with a patrol. The model counts the "
+        "others as clutches that could not have been seen."
+    )
+
+
 def numbers(by_season: pd.DataFrame) -> str:
     known = by_season.dropna(subset="females")
     if known.empty:
         return "These sightings cannot say how many females were missed."
+    are_minima = "flag" in known and (known.flag == LOWER_BOUND).mean() > 0.5
+    many, few = ("at least", "at most") if are_minima else ("about", "about")
     return (
-        f"In a typical season about {known.females.median():,.0f} females nested. The patrols saw "
-        f"about {known.females_seen.sum() / known.females.sum():.0%} of all that did."
+        f"In a typical season {many} {known.females.median():,.0f} females nested. The patrols saw "
+        f"{few} {known.females_seen.sum() / known.females.sum():.0%} of all that did."
     )
 
 
@@ -34,7 +56,10 @@ def checks(found: Sequence[Check]) -> str:
         return "The log has too few repeated sightings for any check."
     p_value = min(check.p_value for check in found)
     if p_value < 0.01:
-        return f"At least one check fails ({p_value_text(p_value)}), and a note says which."
+        return (
+            f"At least one check fails ({p_value_text(p_value)}). A note says which, and so "
+            "does each answer that it bears on."
+        )
     return f"No check fails at P < 0.01. The nearest to failing has {p_value_text(p_value)}."
 
 

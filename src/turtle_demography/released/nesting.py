@@ -9,8 +9,8 @@ from scipy import special
 
 from turtle_demography.arrays import Floats
 from turtle_demography.inference import Fit
-from turtle_demography.nesting.checks import Check, check_predictions
-from turtle_demography.nesting.model import LONGEST_WAIT, Parts, tags_needed
+from turtle_demography.nesting.checks import Check, check_predictions, warn_of_misfit
+from turtle_demography.nesting.model import LONGEST_WAIT, Parts, between_seasons
 from turtle_demography.nesting.patrols import Patrols
 from turtle_demography.nesting.seasons import numbers_by_season
 
@@ -37,15 +37,14 @@ class Expected:
     @cached_property
     def next_nesting(self) -> Floats:
         """She lives, and next nests in t."""
-        year, returns = self.draws("fitted_year"), self._seen(new=False) + 1
-        good_year = year - np.average(year, axis=1, weights=returns, keepdims=True)
+        good_year = self.draws("fitted_good_year")
         wait = np.clip(self.years_away, 1, LONGEST_WAIT).astype(int) - 1
         log_odds = special.logit(self.draws("nesting_chance"))[:, wait] + good_year[:, None]
         chance = special.expit(log_odds) * (self.years_away > 0)
         waited = np.cumprod(1 - chance, axis=2) / (1 - chance)
-        return np.asarray(
-            waited * chance * self.draws("survival")[:, None, None] ** self.years_away
-        )
+        log_survival = np.log(self.draws("fitted_survival"))
+        log_lived = log_survival.cumsum(axis=1) - log_survival
+        return np.asarray(waited * chance * np.exp(log_lived[:, None] - log_lived[:, :, None]))
 
     @cached_property
     def nests_unseen_since(self) -> Floats:
@@ -61,25 +60,19 @@ class Expected:
 
     def releases(self) -> list[tuple[Floats, Floats, Floats]]:
         """By kind of female: the numbers seen, and her chances to stay and to be known again."""
-        seasons, kinds = self.patrols.seasons, []
-        needs = tags_needed(seasons, self.parts)
-        log_kept = np.log1p(-self.draws("tag_loss"))[:, None, None] * self.years_away
-        together = self.parts.lost_together * self.draws("lost_together")[:, None, None]
-        for (is_new, tags), females in seasons.groupby([seasons.is_new, needs]):
-            some_left = 1 - (-np.expm1(log_kept * (1 - together))) ** tags
-            known = np.exp(log_kept * together) * some_left if tags else np.ones_like(log_kept)
-            counts = females.season.value_counts().reindex(self.patrols.years, fill_value=0)
-            kinds.append((counts.to_numpy(float), self.stays**is_new, known))
-        return kinds
+        released = between_seasons(self.patrols, self.parts)["released"]
+        known = self.draws("fitted_known")[:, np.maximum(self.years_away.astype(int) - 1, 0)]
+        return [
+            (counts, self.stays ** (group == 0), known[..., marking])
+            for group, by_marking in enumerate(released)
+            for marking, counts in enumerate(by_marking.T)
+            if counts.any()
+        ]
 
     def numbers(self, rng: np.random.Generator) -> pd.DataFrame:
         """By season: the nesting `females`, seen or not, and the `recruit_share` among them."""
         return numbers_by_season(self.patrols, self.parts, self.fit)
 
-    def _seen(self, new: bool) -> Floats:
-        counts = self.patrols.by_season()
-        return np.asarray(counts.new_females if new else counts.females - counts.new_females, float)
-
 
 def predictive_checks(expected: Expected, rng: np.random.Generator) -> list[Check]:
-    return check_predictions(expected.patrols, expected.parts, expected.fit, rng)
+    return warn_of_misfit(check_predictions(expected.patrols, expected.parts, expected.fit, rng))

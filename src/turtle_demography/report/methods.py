@@ -193,7 +193,9 @@ class MethodNotebook(NotebookRun):
         sentences = [statement(one.level, one.value) for one in answers[:_MOST_IN_A_HEADLINE]]
         if more := answers[_MOST_IN_A_HEADLINE:]:
             sentences.append(f"The other {len(more)} are in estimates.csv.")
-        sentences += dict.fromkeys(one.value.caution for one in answers if one.value.caution)
+        # Several answers may share part of a caution, which is then said once.
+        cautions = (re.split(r"(?<=\.) (?=[A-Z])", one.value.caution) for one in answers)
+        sentences += dict.fromkeys(each for caution in cautions for each in caution if each)
         return " ".join(sentences)
 
     def _as_recorded(self, answer: Answer, level: str) -> dict[str, Any]:
