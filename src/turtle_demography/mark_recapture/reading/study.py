@@ -31,6 +31,7 @@ class Study:
     intervals: Sequence[float] | None = None
     time_file: Data | None = None
     empty_is_surveyed: bool = False
+    effort_file: Data | None = None
 
     @classmethod
     def from_parameters(cls, given: Mapping[str, Any] | None = None, **named: Any) -> "Study":
