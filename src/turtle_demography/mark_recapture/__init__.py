@@ -14,7 +14,11 @@ from turtle_demography.mark_recapture.pooling import shared_or_separate
 from turtle_demography.mark_recapture.posterior import rate_names, sample_barker
 from turtle_demography.mark_recapture.predictive import Predicted, predict
 from turtle_demography.mark_recapture.programs import plain_program
-from turtle_demography.mark_recapture.recommendation import recommend
+from turtle_demography.mark_recapture.recommendation import (
+    recommend,
+    recommend_recent,
+    survival_by_year,
+)
 from turtle_demography.mark_recapture.records import Rebuilt, StudyRules, histories_from_records
 from turtle_demography.mark_recapture.residents import resident_survival
 from turtle_demography.mark_recapture.seasons import Season, find_season
@@ -51,8 +55,10 @@ __all__ = [
     "predict",
     "rate_names",
     "recommend",
+    "recommend_recent",
     "resident_survival",
     "sample_barker",
     "shared_or_separate",
     "simulate_histories",
+    "survival_by_year",
 ]

@@ -24,7 +24,15 @@ from turtle_demography.mark_recapture.notation import TREND, age_classes, is_cov
 from turtle_demography.mark_recapture.posterior import sample_barker
 from turtle_demography.mark_recapture.predictive import Predicted, predict
 from turtle_demography.mark_recapture.programs import plain_program
-from turtle_demography.mark_recapture.residents import survival_by_model, with_resident_survival
+from turtle_demography.mark_recapture.residents import survival_by_model
+from turtle_demography.mark_recapture.through_time import Periods
+from turtle_demography.mark_recapture.yearly import (
+    YearlySurvival,
+    informed_periods,
+    means_by_model,
+    with_survival_draws,
+    yearly_survival,
+)
 
 # Models with less weight than this add rows to the averaged rates, and nothing to their values.
 _WORTH_AVERAGING = 0.01
@@ -38,6 +46,7 @@ class Analysis(Displayed):
     tests: pd.DataFrame
     fits: list[BarkerFit]
     chosen_c_hat: float | None = None
+    has_default_models: bool = False
 
     @cached_property
     def unexplained(self) -> pd.DataFrame:
@@ -96,14 +105,39 @@ class Analysis(Displayed):
         return average_models([self.fits[index] for index in supported], self.c_hat)
 
     def survival(self) -> pd.DataFrame:
-        """Residents' survival under each model, best first, with the model's weight."""
+        """Residents' survival over their years at risk, under each model, best first."""
         weights = self.selection.weight.to_numpy()
         return survival_by_model(self.ranked, self.c_hat).assign(weight=weights)
+
+    @cached_property
+    def periods(self) -> Periods:
+        """The study's intervals, and how many of them the data inform."""
+        return informed_periods(self.best)[0]
+
+    @cached_property
+    def yearly(self) -> list[YearlySurvival | None]:
+        """Each model's survival by interval, best first."""
+        return [yearly_survival(fit) for fit in self.ranked]
+
+    def mean_survival(self, period: Floats | None = None) -> pd.DataFrame:
+        """Residents' survival under each model, best first, with the model's weight.
+
+        It is the mean over one of the `periods`, and by default over all the informed years.
+        """
+        weights = self.periods.whole if period is None else period
+        table = means_by_model(self.yearly, weights, self.c_hat)
+        fixed = pd.Series(
+            [fit.design.model.structures["S"].fixed for fit in self.ranked], dtype=float
+        )
+        table = table.assign(
+            estimate=table.estimate.fillna(fixed), weight=self.selection.weight.to_numpy()
+        )
+        return table.set_axis(pd.Index(self.selection.model))
 
     def sample_best(self, sampler: Sampler, prior_scale: float = 1.0) -> Fit:
         """The best model's posterior, with draws of `resident_survival`."""
         posterior = sample_barker(self.histories, self.best.design, sampler, prior_scale)
-        return with_resident_survival(posterior, self.best)
+        return with_survival_draws(posterior, self.yearly[0], self.periods)
 
     def rates_of(self, posterior: Fit) -> pd.DataFrame:
         """The best model's posterior rates, under their names."""
@@ -145,13 +179,18 @@ class Analysis(Displayed):
         """Those of each model that has a covariate or a trend, best first; None if none has."""
         each = {
             str(fit.design.model): coefficients(fit, self.c_hat)
-            for fit in self.ranked
+            for fit in self._with_effects
             if any(v == TREND or is_covariate(v) for v in fit.design.model.variables)
         }
         return pd.concat(each, names=["model"]) if each else None
 
     def covariate_curves(self) -> pd.DataFrame | None:
-        return covariate_curves(self.ranked, self.c_hat)
+        return covariate_curves(self._with_effects, self.c_hat)
+
+    @property
+    def _with_effects(self) -> list[BarkerFit]:
+        """The default set always has trends, which are worth showing only if one is best."""
+        return [self.best] if self.has_default_models else self.ranked
 
     def bootstrap(
         self, replicates: int | None, rng: np.random.Generator, engine: str = "auto"
@@ -188,7 +227,7 @@ def analyse(
         with warnings.catch_warnings():  # many of these are tried only to be set aside
             warnings.filterwarnings("ignore", "Only one of", AnalysisWarning)
             fits = fit_default_models(histories, tests, partial(fit, histories))
-        return Analysis(histories, tests, fits)
+        return Analysis(histories, tests, fits, has_default_models=True)
     chosen = models_for(histories, models)
     for model in chosen:  # so that a mistake in the last model stops the run before the first fit
         build_design(model, histories)

@@ -3,11 +3,14 @@
 from collections.abc import Callable, Iterable
 from itertools import product
 
+import numpy as np
 import pandas as pd
 
-from turtle_demography.mark_recapture.comparison import criteria_of
+from turtle_demography.inference import aicc
+from turtle_demography.mark_recapture.calendars import EFFORT, VISITED
 from turtle_demography.mark_recapture.fitting import BarkerFit
 from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED, Histories
+from turtle_demography.mark_recapture.notation import POWERS, TREND
 
 SIGNIFICANT, SIGNIFICANT_Z = 0.05, 1.96
 # A rate varies by time only if the study has this many of its events to an interval.
@@ -15,8 +18,13 @@ _TO_CARRY_P, _TO_CARRY_SURVIVAL = 3, 10
 _TO_CARRY_AGES = 20  # live encounters after marking, in all
 _MOST_AGE_CLASSES = 5
 _CLEARLY_BETTER = 4  # by AICc
+# The intervals that a line, a parabola and a cubic in time each need.
+_TO_CARRY_POWERS = 4, 7, 12
+# Trends are added to the best few steady models, if they are this near the best by AICc.
+_MOST_WITH_TRENDS, _IN_THE_RUNNING = 3, 6
 
-Options = list[dict[str, str]]
+Rates = dict[str, str]
+Options = list[Rates]
 
 
 def shows_absences(tests: pd.DataFrame) -> bool:
@@ -28,48 +36,75 @@ def fit_default_models(
     histories: Histories, tests: pd.DataFrame, fit: Callable[[str], BarkerFit]
 ) -> list[BarkerFit]:
     """First choose how detection varies, under a general model of survival and movement. Then
-    cross the ways that those two can vary. The simplest model is always among the fits."""
+    cross the ways that those two can vary, and let survival change through time in the best of
+    them. The simplest model is always among the fits."""
     detections, movements = _detections(histories), _movements(histories, tests)
-    survivals = _survivals(histories)
+    survivals, curves = _survivals(histories), _curves(histories)
     fits: dict[str, BarkerFit] = {}
+    tried: dict[str, Rates] = {}
 
-    def fitted(*parts: dict[str, str]) -> BarkerFit:
-        text = " ".join(f"{name}({how})" for part in parts for name, how in part.items())
-        if text not in fits:
-            fits[text] = fit(text)
-        return fits[text]
+    def score(model: Rates) -> float:
+        if (text := _text(model)) not in fits:
+            fits[text], tried[text] = fit(text), model
+        fitted = fits[text]
+        return aicc(fitted.neg2_log_lik, fitted.estimable, histories.sample_size, 1.0)
 
-    fitted(survivals[0], detections[0], movements[0])
+    def is_backwards(model: Rates) -> bool:
+        """Transients can only lower the first interval's survival. A model that raises it is
+        noise, unless it is clearly better than the same model without age classes."""
+        ages, _, rest = model["S"].partition("+")
+        if ages != "2age":
+            return False
+        fitted = fits[_text(model)]
+        first, later = fitted.maximum.estimate[fitted.design.places["S"]][:2]
+        return first > later and score(model) > score(model | {"S": rest or "."}) - _CLEARLY_BETTER
+
+    score(survivals[0] | detections[0] | movements[0])
     general = {"S": "2age"} if {"S": "2age"} in survivals else survivals[0]
-    scores = criteria_of([fitted(general, each, movements[-1]) for each in detections], 1.0)
-    detection = detections[scores.index(min(scores))]
+    # Without a trend in survival, a fall in it would be put down to capture.
+    changing = _with(general, "S", TREND) if curves else general
+    detection = min(detections, key=lambda each: score(changing | each | movements[-1]))
     for each in detections if histories.live_only else ():  # the textbook's, for comparison
-        fitted(survivals[0], each, movements[0])
-    for survival, movement in product(survivals, movements):
-        # With both free in time and place, survival and absence are hard to tell apart.
-        if "t" not in survival["S"].replace("state", "") or movement == movements[0]:
-            fitted(survival, detection, movement)
-
-    def score(ages: str) -> float:
-        return criteria_of([fitted({"S": ages}, detection, movements[-1])], 1.0)[0]
+        score(survivals[0] | each | movements[0])
+    steady = [
+        survival | detection | movement for survival, movement in product(survivals, movements)
+    ]
 
     # Where age matters, add age classes for as long as each clearly helps.
     ladder = [".", *(f"{n}age" for n in range(2, min(_MOST_AGE_CLASSES + 1, histories.intervals)))]
-    for fewer, last, more in zip(ladder, ladder[1:], ladder[2:], strict=False):
+    aged = [{"S": ages} | detection | movements[-1] for ages in ladder]
+    for fewer, last, more in zip(aged, aged[1:], aged[2:], strict=False):
         if general["S"] != "2age" or score(last) > score(fewer) - _CLEARLY_BETTER:
             break
-        score(more)
-    return [each for text, each in fits.items() if not _is_backwards(each, text, fits)]
+        steady.append(more)
+
+    def leading(models: Options) -> Options:
+        ranked = [m for m in sorted(models, key=score) if not is_backwards(m)]
+        near = [m for m in ranked if score(m) < score(ranked[0]) + _IN_THE_RUNNING]
+        return near[:_MOST_WITH_TRENDS] or ranked[:1]
+
+    steady = leading(steady)
+    best = steady[0]
+    if curves:
+        best = min(steady, key=lambda model: score(_with(model, "S", TREND)))
+        for curve in curves[1:]:
+            score(_with(best, "S", curve))
+        if histories.recaptures and not {"t", EFFORT} & set(detection["p"].split("+")):
+            # A drift in capture must have its chance to explain what a trend in survival does.
+            score(_with(best, "p", TREND))
+            score(_with(_with(best, "S", TREND), "p", TREND))
+    if _carries(histories, _events(histories), _TO_CARRY_SURVIVAL):
+        score(_with(best, "S", "t"))
+    dropped = {text for text, model in list(tried.items()) if is_backwards(model)}
+    return [each for text, each in fits.items() if text not in dropped]
 
 
-def _is_backwards(fit: BarkerFit, text: str, fits: dict[str, BarkerFit]) -> bool:
-    """Transients can only lower the first interval's survival. A model that raises it is noise,
-    unless it is clearly better than the same model without age classes."""
-    if (without := fits.get(text.replace("S(2age)", "S(.)"), fit)) is fit:
-        return False
-    first, later = fit.maximum.estimate[fit.design.places["S"]]
-    with_ages, plain = criteria_of([fit, without], 1.0)
-    return bool(first > later and with_ages > plain - _CLEARLY_BETTER)
+def _text(model: Rates) -> str:
+    return " ".join(f"{name}({how})" for name, how in model.items())
+
+
+def _with(model: Rates, name: str, term: str) -> Rates:
+    return model | {name: term if model[name] == "." else f"{model[name]}+{term}"}
 
 
 def _options(name: str, ways: Iterable[str | None]) -> Options:
@@ -80,14 +115,27 @@ def _carries(histories: Histories, events: int, needed: int) -> bool:
     return histories.intervals >= 3 and events >= needed * histories.intervals
 
 
+def _events(histories: Histories) -> int:
+    return histories.recaptures + histories.reports(RESIGHTED) + histories.reports(FOUND_DEAD)
+
+
 def _survivals(histories: Histories) -> Options:
-    events = histories.recaptures + histories.reports(RESIGHTED) + histories.reports(FOUND_DEAD)
+    """Those that are steady through time."""
     # Recoveries alone cannot tell a high first-year mortality from a low reporting rate.
-    ages = histories.intervals >= 3 and events - histories.reports(FOUND_DEAD) >= _TO_CARRY_AGES
-    times = _carries(histories, events, _TO_CARRY_SURVIVAL)
+    alive = _events(histories) - histories.reports(FOUND_DEAD)
+    ages = histories.intervals >= 3 and alive >= _TO_CARRY_AGES
     kinds = ["state"] * bool(histories.states) + ["g"] * (len(histories.groups) > 1)
     ways = [".", *kinds, *["2age"] * ages, *(f"{kind}+2age" for kind in kinds if ages)]
-    return _options("S", [*ways, "t" if times else None])
+    return _options("S", ways)
+
+
+def _curves(histories: Histories) -> list[str]:
+    """A trend, and then each curve that the study is long and large enough for."""
+    return [
+        "+".join(list(POWERS)[:order])
+        for order, intervals in enumerate(_TO_CARRY_POWERS, 1)
+        if histories.intervals >= intervals and _events(histories) >= order * _TO_CARRY_AGES
+    ]
 
 
 def _detections(histories: Histories) -> Options:
@@ -95,6 +143,13 @@ def _detections(histories: Histories) -> Options:
     kinds = ["state"] * bool(histories.states) + ["g"] * (len(histories.groups) > 1)
     ways = [".", *kinds, *["t"] * times, *(f"{kind}+t" for kind in kinds if times)]
     captures = _options("p", ways if histories.recaptures else ["0"])
+    if histories.recaptures and EFFORT in histories.site_covariates:
+        # Where every site has the same effort, a rate for each occasion already holds it.
+        is_by_site = np.ptp(histories.site_covariates[EFFORT], axis=0).any()
+        with_effort = [p for p in captures if is_by_site or "t" not in p["p"].split("+")]
+        captures += [_with(p, "p", EFFORT) for p in with_effort]
+    if VISITED in histories.site_covariates:
+        captures = [_with(p, "p", VISITED) for p in captures]
     if histories.live_only:
         return captures
     reports = []

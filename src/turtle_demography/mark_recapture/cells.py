@@ -1,6 +1,7 @@
 """The cells of a study, as tables: a kind of animal, at an age, in an interval and a state.
 
-Their columns are `g`, `_age`, `t`, `state` and `_to`, all numbered from 0, and the covariates.
+Their columns are `g`, `_age`, `t`, `state`, `_to` and `_site`, all numbered from 0, and the
+covariates.
 """
 
 from collections.abc import Collection, Iterable
@@ -9,15 +10,21 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags
+from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.notation import TREND, Model, age_classes, place_of
+from turtle_demography.mark_recapture.notation import POWERS, Model, age_classes, place_of
 
-AGE, TO = "_age", "_to"
+AGE, TO, SITE = "_age", "_to", "_site"
 
 
 def animals_table(histories: Histories) -> pd.DataFrame:
-    """The group and covariates of each history."""
-    return pd.DataFrame({"g": histories.group, **histories.covariates})
+    """The group, covariates and site of each history."""
+    return pd.DataFrame({"g": histories.group, **histories.covariates, SITE: histories.schedule})
+
+
+def by_time(histories: Histories) -> set[str]:
+    """The variables that change from one interval to the next."""
+    return {"t", *POWERS, *map(str, histories.time_covariates), *histories.site_covariates}
 
 
 def grid(animals: pd.DataFrame, histories: Histories, name: str, ages: int) -> pd.DataFrame:
@@ -45,16 +52,21 @@ def is_number(variable: str, histories: Histories) -> bool:
     for table in (histories.covariates, histories.time_covariates):
         if variable in table:
             return bool(pd.api.types.is_numeric_dtype(table[variable]))
-    return variable == TREND
+    return variable in POWERS or variable in histories.site_covariates
 
 
 def values_of(variable: str, cells: pd.DataFrame, histories: Histories, name: str) -> pd.Series:
     """A variable in each cell: a number, or a category under the label that results give it."""
+    occasion = np.minimum(cells["t"].to_numpy() + (name == "p"), histories.occasions - 1)
     if variable in histories.time_covariates and variable not in cells:
-        occasion = np.minimum(cells["t"] + (name == "p"), histories.occasions - 1)
         values = histories.time_covariates[variable].iloc[occasion].set_axis(cells.index)
-    elif variable == TREND:
-        values = cells.get(TREND, cells["t"].map(dict(enumerate(_years_before(histories)))))
+    elif variable in POWERS:
+        years = np.array(_years_before(histories)) ** POWERS[variable]
+        values = cells.get(variable, pd.Series(years[cells["t"]], cells.index))
+    elif variable in histories.site_covariates:
+        site = cells["state" if histories.site is None else SITE]
+        found = histories.site_covariates[variable][site, occasion]
+        values = cells.get(variable, pd.Series(found, cells.index))
     elif variable in histories.covariates or variable in histories.time_covariates:
         values = cells[variable]
     else:
@@ -93,6 +105,8 @@ def typical_animals(histories: Histories, variables: Collection[str]) -> pd.Data
     for variable, values in histories.covariates.items():
         if is_number(str(variable), histories):
             animals[variable] = np.average(values, weights=histories.frequency)
+    for variable, by_site in histories.site_covariates.items():
+        animals[variable] = 1.0 if variable == VISITED else by_site.mean()
     apart = [column for column in animals if column in variables]
     return animals.drop_duplicates(apart).sort_values(apart) if apart else animals.head(1)
 
@@ -117,9 +131,7 @@ def real_parameters(models: Iterable[Model], histories: Histories) -> pd.DataFra
 
 def _shown(variables: Collection[str], histories: Histories) -> list[str]:
     """The variables whose levels make up a label."""
-    by_time = {"t", TREND, *histories.time_covariates}
+    timed = by_time(histories) - set(histories.site_covariates)
     ages = age_classes(variables)
-    shown = {
-        "t" if v in by_time else f"{ages}age" if age_classes([v]) > 1 else v for v in variables
-    }
+    shown = {"t" if v in timed else f"{ages}age" if age_classes([v]) > 1 else v for v in variables}
     return sorted((v for v in shown if not is_number(v, histories)), key=lambda v: (place_of(v), v))

@@ -13,9 +13,11 @@ from turtle_demography.arrays import Floats, Integers
 from turtle_demography.errors import InputError
 from turtle_demography.mark_recapture.cells import (
     AGE,
+    SITE,
     TO,
     acts,
     animals_table,
+    by_time,
     grid,
     is_number,
     values_of,
@@ -24,7 +26,6 @@ from turtle_demography.mark_recapture.histories import Histories, distinct_rows
 from turtle_demography.mark_recapture.notation import (
     MULTISTATE,
     PARAMETERS,
-    TREND,
     Model,
     Structure,
     age_classes,
@@ -227,6 +228,8 @@ def build_design(model: Model, histories: Histories) -> Design:
         fixed[name] = np.full(shape, np.nan if value is None else value)
         if name == "p":
             fixed[name][~np.broadcast_to(surveyed[:, None, :, None, None], shape)] = 0
+            if histories.calendar and histories.site is None:  # its sites are the states
+                fixed[name][:, :, ~np.roll(histories.calendar.visited.T, -1, axis=0)] = 0
         if name == "Psi":
             fixed[name][..., range(states), range(states)] = 0
         if value is None:
@@ -252,7 +255,10 @@ def _classes(model: Model, histories: Histories) -> tuple[pd.DataFrame, Integers
     """An animal of each class, whether its intervals end with a survey, and each kind's class."""
     kinds = histories.one_of_each_kind
     animals, surveyed = animals_table(histories).iloc[kinds], histories.surveyed[kinds]
-    used = [pd.factorize(animals[v], sort=True)[0] for v in animals if v in model.variables]
+    variables = model.variables | (
+        {SITE} if model.variables & {*histories.site_covariates} else set()
+    )
+    used = [pd.factorize(animals[v], sort=True)[0] for v in animals if v in variables]
     first, class_of_kind = distinct_rows(np.column_stack([*used, surveyed]))
     return animals.iloc[first], np.roll(surveyed[first], -1, axis=1), class_of_kind
 
@@ -260,7 +266,9 @@ def _classes(model: Model, histories: Histories) -> tuple[pd.DataFrame, Integers
 def _keys(model: Model, name: str, cells: pd.DataFrame, histories: Histories) -> Integers:
     """What must be the same in two cells for them to share a row of the design matrix."""
     variables = model.factors(name)
-    if variables & {TREND, *histories.time_covariates}:
+    if variables & set(histories.site_covariates):
+        variables |= {"state" if histories.site is None else SITE}
+    if variables & by_time(histories):
         variables |= {"t"}
     if "state" in variables:
         variables |= {TO}

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.cells import AGE, is_number, real_parameters, values_of
 from turtle_demography.mark_recapture.fitting import BarkerFit
-from turtle_demography.mark_recapture.notation import TREND
+from turtle_demography.mark_recapture.notation import POWERS, TREND
 
 _POINTS = 40
 _MOST_CURVES = 8
@@ -44,7 +45,10 @@ def covariate_curves(fits: list[BarkerFit], c_hat: float = 1.0) -> pd.DataFrame 
     curves: dict[tuple[str, str], pd.DataFrame] = {}
     for fit in fits:
         for name in fit.design.terms:
-            for variable in sorted(fit.design.model.factors(name)):
+            factors = fit.design.model.factors(name) - {VISITED}
+            if factors & (set(POWERS) - {TREND}):  # one power of time cannot move without the rest
+                factors -= set(POWERS)
+            for variable in sorted(factors):
                 if is_number(variable, fit.histories) and (name, variable) not in curves:
                     curves[name, variable] = _curve(fit, name, variable, c_hat)
     return pd.concat(curves.values(), ignore_index=True) if curves else None
@@ -56,7 +60,7 @@ def _curve(fit: BarkerFit, name: str, variable: str, c_hat: float) -> pd.DataFra
     cells = cells[cells["_rate"] == name]
     if "t" in model.factors(name):  # one interval stands for all
         cells = cells[cells["t"] == cells["t"].max() // 2 + cells[AGE].max() // 2]
-    by_time = [v for v in model.factors(name) if v in (TREND, *histories.time_covariates)]
+    by_time = [v for v in model.factors(name) if v in (*POWERS, *histories.time_covariates)]
     observed = fit.design.terms[name].cells
     for other in (v for v in by_time if is_number(v, histories)):
         cells = cells.assign(**{other: values_of(other, observed, histories, name).mean()})

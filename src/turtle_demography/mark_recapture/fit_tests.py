@@ -1,7 +1,8 @@
 """The four components of the test of the Cormack-Jolly-Seber model, as in the program U-CARE.
 
-Each is a sum of contingency tables, one for each occasion and group. A table of two by two with an
-expected count under 2 gets Fisher's exact test, and a wider one is pooled from the right.
+Each is a sum of contingency tables, one for each occasion, group and calendar. A table of two by
+two with an expected count under 2 gets Fisher's exact test, and a wider one is pooled from the
+right.
 """
 
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ import pandas as pd
 import scipy
 
 from turtle_demography.arrays import Flags, Floats
-from turtle_demography.mark_recapture.histories import Histories
+from turtle_demography.mark_recapture.histories import Histories, distinct_rows
 from turtle_demography.mark_recapture.m_array import releases
 
 MEANINGS = {
@@ -33,12 +34,11 @@ def fit_tests(histories: Histories) -> pd.DataFrame:
     """
     captures = histories.captures_only()
     totals = {name: np.zeros(3) for name in MEANINGS}
-    for group in np.unique(captures.group):
-        for name, table in _tables(captures.rows(captures.group == group)):
-            chi_square, freedom = _chi_square(table)
-            if freedom:
-                lean = np.sign(table[0, 0] - _expected(table)[0, 0])
-                totals[name] += chi_square, freedom, lean * np.sqrt(chi_square)
+    for name, table in _tables(captures):
+        chi_square, freedom = _chi_square(table)
+        if freedom:
+            lean = np.sign(table[0, 0] - _expected(table)[0, 0])
+            totals[name] += chi_square, freedom, lean * np.sqrt(chi_square)
     rows = pd.DataFrame(totals, ["chi_square", "freedom", "signed"]).T.astype({"freedom": int})
     tested = rows["freedom"].where(rows["freedom"] > 0)
     z = (rows.pop("signed") / np.sqrt(tested)).where(rows.index.isin(["3.SR", "2.CT"]))
@@ -47,24 +47,33 @@ def fit_tests(histories: Histories) -> pd.DataFrame:
 
 
 def _tables(histories: Histories) -> Iterator[tuple[str, Floats]]:
+    """Only animals of one group that face the same surveys are compared, since a difference in
+    their calendars would pass for skipping or for transience."""
+    for now in range(1, histories.occasions - 1):
+        ahead = [histories.group, histories.schedule, histories.surveyed[:, now:]]
+        _, stratum = distinct_rows(np.column_stack(ahead))
+        for each in np.unique(stratum[histories.live[:, now] == 1]):
+            yield from _tables_at(now, histories.rows(stratum == each))
+
+
+def _tables_at(now: int, histories: Histories) -> Iterator[tuple[str, Floats]]:
     row, occasion, next_occasion = releases(histories)
     animals, is_new = histories.frequency[row], occasion == histories.first_capture[row]
     surveyed = histories.live.sum(axis=0) > 0
 
-    def by_next_capture(chosen: Flags, now: int) -> Floats:
+    def by_next_capture(chosen: Flags) -> Floats:
         """The animals never seen again, and then those next caught at each later survey."""
         counts = np.bincount(next_occasion[chosen], animals[chosen], histories.occasions)
         return np.asarray([counts[0], *counts[now + 1 :][surveyed[now + 1 :]]], dtype=float)
 
-    for now in range(1, histories.occasions - 1):
-        caught, missed = occasion == now, (occasion < now) & (next_occasion > now)
-        by_age = np.array([by_next_capture(caught & each, now) for each in (is_new, ~is_new)])
-        yield "3.SR", np.column_stack([by_age[:, 0], by_age[:, 1:].sum(axis=1)])
-        yield "3.SM", by_age[:, 1:]
-        by_capture = np.array([by_next_capture(each, now)[1:] for each in (missed, caught)])
-        if by_capture.shape[1] > 1:
-            yield "2.CT", np.column_stack([by_capture[:, 0], by_capture[:, 1:].sum(axis=1)])
-            yield "2.CL", by_capture[:, 1:]
+    caught, missed = occasion == now, (occasion < now) & (next_occasion > now)
+    by_age = np.array([by_next_capture(caught & each) for each in (is_new, ~is_new)])
+    yield "3.SR", np.column_stack([by_age[:, 0], by_age[:, 1:].sum(axis=1)])
+    yield "3.SM", by_age[:, 1:]
+    by_capture = np.array([by_next_capture(each)[1:] for each in (missed, caught)])
+    if by_capture.shape[1] > 1:
+        yield "2.CT", np.column_stack([by_capture[:, 0], by_capture[:, 1:].sum(axis=1)])
+        yield "2.CL", by_capture[:, 1:]
 
 
 def _expected(table: Floats) -> Floats:

@@ -121,7 +121,8 @@ def with_logit_interval(table: pd.DataFrame) -> pd.DataFrame:
 
 def models_for(histories: Histories, text: str) -> list[Model]:
     """Read models that may use the states and covariates of these histories."""
-    covariates = list(map(str, [*histories.covariates, *histories.time_covariates]))
+    tables = histories.covariates, histories.time_covariates, histories.site_covariates
+    covariates = [str(name) for table in tables for name in table]
     return parse_models(text, histories.live_only, bool(histories.states), covariates)
 
 

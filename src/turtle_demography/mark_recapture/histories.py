@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from turtle_demography.arrays import Flags, Floats, Integers
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, suggestion
+from turtle_demography.mark_recapture.calendars import Calendar
 
 FOUND_DEAD, RESIGHTED = 1, 2
 MAX_OCCASIONS = 100
 MAX_GROUPS = 50
 MAX_STATES = 12
 
-_BY_ROW = ("live", "between", "group", "lost", "frequency", "state", "unsurveyed")
+_BY_ROW = ("live", "between", "group", "lost", "frequency", "state", "unsurveyed", "site")
 
 ENCOUNTERS = ("live_dead", "live", "multistate")
 
@@ -33,7 +34,8 @@ class Histories(Displayed):
 
     The rest is optional. `state` numbers each capture's place in `states`, from 1. `unsurveyed` is
     MARK's dot: the animal could not have been caught then. `covariates` has a row for each
-    history, and `time_covariates` and `labels` one for each occasion.
+    history, and `time_covariates` and `labels` one for each occasion. `site` is the place in the
+    `calendar` of the site where the animal was marked, and is None if the sites are the states.
     """
 
     live: Integers
@@ -50,6 +52,8 @@ class Histories(Displayed):
     covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     time_covariates: pd.DataFrame = field(default_factory=pd.DataFrame)
     labels: tuple[str, ...] = ()
+    site: Integers | None = None
+    calendar: Calendar | None = None
 
     @property
     def occasions(self) -> int:
@@ -86,6 +90,20 @@ class Histories(Displayed):
         return np.ones(self.live.shape, bool) if self.unsurveyed is None else ~self.unsurveyed
 
     @cached_property
+    def site_covariates(self) -> dict[str, Floats]:
+        """Those of the calendar, with a row for each site and a column for each occasion."""
+        return self.calendar.covariates if self.calendar else {}
+
+    @cached_property
+    def schedule(self) -> Integers:
+        """For each history, the first site that has the same `site_covariates` as its own."""
+        if self.site is None or not self.site_covariates:
+            return np.zeros_like(self.group)
+        values = np.hstack(list(self.site_covariates.values()))
+        _, first, alike = np.unique(values, axis=0, return_index=True, return_inverse=True)
+        return np.asarray(first[alike.ravel()][self.site])
+
+    @cached_property
     def first_capture(self) -> Integers:
         return np.asarray(self.live.argmax(axis=1))
 
@@ -97,7 +115,7 @@ class Histories(Displayed):
 
     @cached_property
     def kind(self) -> Integers:
-        """Numbers the histories by group, covariates and dots: all that is known in advance."""
+        """Numbers the histories by group, covariates and surveys: all that is known in advance."""
         return distinct_rows(np.column_stack(self._known_in_advance()))[1]
 
     @cached_property
@@ -107,7 +125,7 @@ class Histories(Displayed):
     def _known_in_advance(self) -> list[Any]:
         codes = [pd.factorize(values, sort=True)[0] for _, values in self.covariates.items()]
         dots = [] if self.unsurveyed is None else [distinct_rows(self.unsurveyed)[1]]
-        return [self.group, *codes, *dots]
+        return [self.group, *codes, *dots, self.schedule]
 
     def rows(self, chosen: Any) -> "Histories":
         """Some of the histories, by position or by mask."""
@@ -132,6 +150,8 @@ class Histories(Displayed):
         # An animal that was removed after a resighting cannot be told from one that stayed away.
         lost = self.lost * (self.between[np.arange(self.lost.size), self.last_encounter] == 0)
         plain = replace(self, between=nothing, lost=lost, live_only=True, state=None, states=())
+        if self.site is None:
+            plain = replace(plain, calendar=None)
         return plain.tallied()
 
     def with_intervals(self, years: Sequence[float]) -> "Histories":

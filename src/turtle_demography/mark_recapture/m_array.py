@@ -17,6 +17,17 @@ def releases(histories: Histories) -> tuple[Integers, Integers, Integers]:
     return row[released], occasion[released], next_occasion[released]
 
 
+def waits(histories: Histories) -> tuple[Integers, Integers]:
+    """For each recapture: the animal's surveys since its release, and the number of animals."""
+    row, occasion, next_occasion = releases(histories)
+    surveyed = histories.surveyed
+    if histories.calendar and histories.site is not None:
+        surveyed = (surveyed & histories.calendar.visited[histories.site]) | (histories.live == 1)
+    surveys, again = surveyed.cumsum(axis=1), next_occasion > 0
+    waited = surveys[row, next_occasion] - surveys[row, occasion]
+    return waited[again], histories.frequency[row[again]]
+
+
 def m_array(histories: Histories) -> pd.DataFrame:
     """A row for each occasion of release, and for each state if there are several."""
     row, occasion, next_occasion = releases(histories)

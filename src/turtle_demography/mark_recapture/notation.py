@@ -9,6 +9,8 @@ from turtle_demography.errors import InputError
 PARAMETERS = ("S", "p", "r", "R", "R'", "F", "F'")
 MULTISTATE = ("S", "p", "Psi")
 TREND = "T"
+# The powers of time, as MARK's users write them: `T+TT` is a parabola.
+POWERS = {TREND: 1, "TT": 2, "TTT": 3}
 
 _TYPESET = str.maketrans({"′": "'", "’": "'", "`": "'", "·": ".", "•": ".", "×": "*"})
 _RATE_ALIASES = dict.fromkeys(("Phi", "phi", "PHI", "φ", "Φ"), "S")
@@ -87,7 +89,7 @@ def age_classes(variables: Collection[str]) -> int:
 
 
 def is_covariate(variable: str) -> bool:
-    return variable not in ("g", "t", "state", TREND) and age_classes([variable]) < 2
+    return variable not in ("g", "t", "state", *POWERS) and age_classes([variable]) < 2
 
 
 def covariates_in(text: str | None) -> list[str]:
@@ -181,4 +183,4 @@ def place_of(variable: str) -> int:
     """Variables are written in one order, so that a model has one name. Covariates come last."""
     if age_classes([variable]) > 1:
         return 2
-    return {"state": 0, "g": 1, "t": 3, TREND: 4}.get(variable, 5)
+    return {"state": 0, "g": 1, "t": 3, **dict.fromkeys(POWERS, 4)}.get(variable, 5)

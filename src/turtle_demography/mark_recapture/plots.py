@@ -95,7 +95,7 @@ def posterior_check(predicted: Predicted) -> Figure | None:
 
 def survival_by_model(analysis: Analysis, answer: Answer | None = None) -> Figure:
     """Residents' survival under each of the best models, with its weight."""
-    rows = analysis.survival().head(_MOST_MODELS)
+    rows = analysis.mean_survival().head(_MOST_MODELS)
     rows = rows.set_axis([f"{model}   {weight:4.0%}" for model, weight in rows.weight.items()])
     rows = rows.assign(kind="One model, and its weight")
     if answer:

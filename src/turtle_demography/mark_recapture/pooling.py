@@ -9,6 +9,7 @@ import pandas as pd
 from turtle_demography.arrays import Integers
 from turtle_demography.errors import InputError, warn
 from turtle_demography.mark_recapture.analysis import Analysis
+from turtle_demography.mark_recapture.calendars import Calendar
 from turtle_demography.mark_recapture.comparison import compare_models
 from turtle_demography.mark_recapture.fitting import fit_barker
 from turtle_demography.mark_recapture.histories import Histories
@@ -75,6 +76,7 @@ def _joined(levels: Mapping[str, Histories]) -> Histories:
             block[:, place] = getattr(part, field)
         return np.vstack(blocks)
 
+    site, calendar = _joined_calendars(parts, places, tuple(names))
     return replace(
         max(parts, key=lambda part: part.occasions),
         live=stacked("live"),
@@ -88,4 +90,31 @@ def _joined(levels: Mapping[str, Histories]) -> Histories:
         groups=tuple(levels),
         years=years,
         labels=tuple(names),
+        site=site,
+        calendar=calendar,
     ).tallied()
+
+
+def _joined_calendars(
+    parts: list[Histories], places: list[list[int]], occasions: tuple[str, ...]
+) -> tuple[Integers | None, Calendar | None]:
+    """Each history's site, and one calendar of all the levels' sites, if dots will not do."""
+    if not any(part.site_covariates or (part.calendar and part.site is None) for part in parts):
+        return None, None
+    calendars = [part.calendar for part in parts if part.calendar and part.site is not None]
+    if len(calendars) < len(parts):
+        raise InputError("Their sites have different calendars.")
+    starts = np.cumsum([0, *(len(each.sites) for each in calendars)])
+    visited, effort = np.zeros((2, starts[-1], len(occasions)))
+    for each, start, place in zip(calendars, starts, places, strict=False):
+        rows = slice(start, start + len(each.sites))
+        visited[rows, place] = each.visited
+        effort[rows, place] = 1 if each.effort is None else each.effort
+    sites = tuple(site for each in calendars for site in each.sites)
+    moves = any(each.animals_move for each in calendars)
+    calendar = Calendar(
+        sites, occasions, np.zeros(visited.shape, int), visited > 0, effort, "", moves
+    )
+    return np.concatenate(
+        [start + np.asarray(p.site) for p, start in zip(parts, starts, strict=False)]
+    ), calendar

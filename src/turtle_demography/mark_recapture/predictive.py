@@ -10,8 +10,11 @@ from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.mark_recapture.design import Design
 from turtle_demography.mark_recapture.histories import RESIGHTED, Histories
-from turtle_demography.mark_recapture.m_array import releases
+from turtle_demography.mark_recapture.m_array import releases, waits
 from turtle_demography.mark_recapture.simulation import repeat_study
+
+MOVES = "Moves that follow a move"
+_SMALL_P = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +36,12 @@ class Predicted(Displayed):
             "p_value": (2 * (np.minimum(*tails) + 1) / studies).clip(upper=1),
         }
         return pd.DataFrame(columns).rename_axis("statistic")
+
+    @property
+    def missed(self) -> list[str]:
+        """The statistics that the model does not predict."""
+        p_value = self.table().p_value
+        return list(p_value.index[p_value < _SMALL_P])
 
     def _what_it_is(self) -> str:
         studies = counted(len(self.simulated), "simulated study", "simulated studies")
@@ -64,7 +73,7 @@ def statistics(histories: Histories) -> dict[str, float]:
     row, occasion, next_occasion = releases(histories)
     released, animals = histories.frequency[row], histories.frequency
     again, is_old = next_occasion > 0, occasion > histories.first_capture[row]
-    captures = histories.live.sum(axis=1)
+    captures, (waited, recaught) = histories.live.sum(axis=1), waits(histories)
 
     def share(part: Any, whole: Any, weights: Any) -> float:
         total = weights[whole].sum()
@@ -72,15 +81,13 @@ def statistics(histories: Histories) -> dict[str, float]:
 
     found = {
         "Recaptured animals caught yet again": share(again, is_old, released),
-        "Recaptures at the very next occasion": share(
-            next_occasion == occasion + 1, again, released
-        ),
+        "Recaptures at the very next occasion": share(waited == 1, waited > 0, recaught),
         "Recaptured animals with 4 or more captures": share(captures > 3, captures > 1, animals),
     }
     if histories.state is not None:
         moved = histories.state[row, occasion] != histories.state[row, next_occasion]
         follows = np.append(False, (row[1:] == row[:-1]) & moved[:-1])
-        found["Moves that follow a move"] = share(moved, again & follows, released)
+        found[MOVES] = share(moved, again & follows, released)
     if not histories.live_only:
         seen, each = (
             histories.between == RESIGHTED,

@@ -1,16 +1,27 @@
-"""The one recommended survival, with what it assumes and what the histories cannot test."""
+"""The recommended survival, overall and of late, and what the histories cannot test."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, model_average
+from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
+from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.candidates import SIGNIFICANT, SIGNIFICANT_Z, shows_absences
+from turtle_demography.mark_recapture.cells import by_time
 from turtle_demography.mark_recapture.fitting import with_logit_interval
 from turtle_demography.mark_recapture.notation import age_classes
+from turtle_demography.mark_recapture.predictive import MOVES, Predicted
+from turtle_demography.mark_recapture.through_time import SurvivalByYear
+from turtle_demography.mark_recapture.yearly import (
+    averaged_draws,
+    informed_periods,
+    varies_with_time,
+)
 
 # If models with this much weight give survival no SE, the posterior gives the interval.
 _MOST_WITHOUT_ERRORS = 0.5
@@ -36,53 +47,121 @@ _REPORTS = (
 )
 
 
-def recommend(analysis: Analysis, posterior: Fit | Callable[[], Fit]) -> Answer | None:
-    """Residents' survival, averaged over models; None if the models fix it.
+def recommend(
+    analysis: Analysis, posterior: Fit | Callable[[], Fit], predicted: Predicted | None = None
+) -> Answer | None:
+    """Residents' mean survival over the informed years, averaged over models; None if they fix it.
 
-    `posterior` is the best model's, from `sample_best`, or a function that samples it.
+    `posterior` is the best model's, from `sample_best`, or a function that samples it. If the
+    predictive check is given, whatever fails it goes into the answer's caution.
     """
     if all("S" not in fit.design.terms for fit in analysis.fits):
         return None
-    usable = analysis.survival().dropna(subset="se")
-    row, draws, flag = _averaged(usable) if len(usable) else None, None, ""
-    why = _why(analysis)
-    is_vague = row is None or row.upper - row.lower > _WIDEST_USEFUL
-    lacks_errors = is_vague or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS
-    if row is None or lacks_errors or _has_own_prior(analysis):
-        sampled = posterior() if callable(posterior) else posterior
-        if "resident_survival" not in sampled.draws:
+    if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
+        warn(
+            "The prior that you edited has no effect. Only the best model is sampled, and its "
+            f"program is stan/{analysis.program}.stan."
+        )
+    if _rests_on_posterior(analysis):
+        posterior = posterior() if callable(posterior) else posterior
+        if "resident_survival" not in posterior.draws:
             raise InputError(
                 f"Under '{analysis.best.design.model}' these histories cannot tell survival from "
                 "capture. That takes at least three occasions, and animals caught on each."
             )
-        row, flag = sampled.summary("resident_survival").iloc[0], sampled.flag
+        row, flag = posterior.summary("resident_survival").iloc[0], posterior.flag
         draws = "best_model", "resident_survival"
         why = f"It is the posterior mean under the best model, {analysis.best.design.model}, "
         why += _OWN_PRIOR if analysis.best.edits.prior else _NO_ERROR
-    kind = "Apparent annual" if analysis.histories.live_only else "Annual"
+    else:
+        row, flag = _averaged(analysis.mean_survival().dropna(subset="se")), ""
+        draws, why = None, _why(analysis)
+    by_year, periods = survival_by_year(analysis, posterior), analysis.periods
+    cautions = [
+        by_year.caution() if by_year else "",
+        *_doubts(analysis, predicted),
+        _APPARENT if analysis.histories.live_only else _REPORTS,
+    ]
+    if by_year:
+        why += f" It is the mean over the intervals from {periods.in_words(periods.whole)}."
     return Answer(
         "survival",
-        f"{kind} survival{_of_whom(analysis)}",
+        _label(analysis),
         float(row.estimate),
         float(row.se),
         float(row.lower),
         float(row.upper),
         why=why,
         assumes=_assumptions(analysis),
-        caution=" ".join(
-            [*_doubts(analysis), _APPARENT if analysis.histories.live_only else _REPORTS]
-        ),
+        caution=" ".join(filter(None, cautions)),
         draws=draws,
     ).flagged(flag)
 
 
-def _has_own_prior(analysis: Analysis) -> bool:
-    if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
-        warn(
-            "The prior that you edited has no effect. Only the best model is sampled, and its "
-            f"program is stan/{analysis.program}.stan."
-        )
-    return analysis.best.edits.prior
+def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None) -> Answer | None:
+    """The same over the last five informed years; None if the models take survival as steady.
+
+    `overall` is the answer of `recommend`, whose cautions hold for this one too.
+    """
+    if overall is None:
+        return None
+    periods = analysis.periods
+    label = f"{_label(analysis)} in {periods.in_words(periods.recent)}"
+    recent = replace(overall, quantity="survival_recent", label=label, assumes=())
+    can_vary = _can_vary(analysis)
+    if np.array_equal(periods.recent, periods.whole) and (can_vary or analysis.has_default_models):
+        return replace(recent, why="The data inform five years at most, so this is the same mean.")
+    if not can_vary:
+        return None
+    why = "It is the mean over the last five years that the data inform."
+    if overall.draws:
+        row = posterior.summary("recent_survival").iloc[0]
+        recent = replace(recent, draws=("best_model", "recent_survival"))
+    else:
+        models = analysis.mean_survival(periods.recent)
+        # At a bound a model has no error to give, but its value still counts.
+        models = models[analysis.mean_survival().se.notna()].fillna({"se": 0})
+        row = _averaged(models)
+    numbers = {name: float(row[name]) for name in ("estimate", "se", "lower", "upper")}
+    return replace(recent, why=why, **numbers)
+
+
+def survival_by_year(
+    analysis: Analysis, posterior: Fit | Callable[[], Fit]
+) -> SurvivalByYear | None:
+    """From the same models as the answer; None if none of them lets survival vary with time."""
+    if not _can_vary(analysis):
+        return None
+    if _rests_on_posterior(analysis):
+        draws = (posterior() if callable(posterior) else posterior)["yearly_survival"]
+    else:
+        means = analysis.mean_survival()
+        usable = means.se.notna().to_numpy()
+        models = [each for each, used in zip(analysis.yearly, usable, strict=True) if used and each]
+        draws = averaged_draws(models, means.weight.to_numpy()[usable], analysis.c_hat)
+    periods, why_unknown = informed_periods(analysis.best)
+    return SurvivalByYear(periods, draws, why_unknown)
+
+
+def _can_vary(analysis: Analysis) -> bool:
+    """Whether survival varies with time in any of the models that the answer rests on."""
+    if _rests_on_posterior(analysis):
+        return analysis.yearly[0] is not None and varies_with_time(analysis.best)
+    usable = analysis.mean_survival().se.notna()
+    return any(u and varies_with_time(f) for f, u in zip(analysis.ranked, usable, strict=True))
+
+
+def _rests_on_posterior(analysis: Analysis) -> bool:
+    usable = analysis.mean_survival().dropna(subset="se")
+    if analysis.best.edits.prior or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS:
+        return True
+    row = _averaged(usable)
+    return bool(row.upper - row.lower > _WIDEST_USEFUL)
+
+
+def _label(analysis: Analysis) -> str:
+    kind = "Apparent annual" if analysis.histories.live_only else "Annual"
+    return f"{kind} survival{_of_whom(analysis)}"
 
 
 def _averaged(models: pd.DataFrame) -> pd.Series:
@@ -107,7 +186,7 @@ def _why(analysis: Analysis) -> str:
             f"It is averaged over {len(analysis.fits)} models by QAICc weight, so its interval "
             f"allows for the choice among them. The best is {best}, with weight {weight:.2f}."
         )
-    varies = {v for v in best.factors("S") if age_classes([v]) == 1}
+    varies = {v for v in best.factors("S") - by_time(analysis.histories) if age_classes([v]) == 1}
     mean = f" Where survival varies ({', '.join(sorted(varies))}), it is the mean over the animals."
     residents = " The first interval after marking is set apart, as it holds any transients."
     return source + residents * (_of_whom(analysis) == " of residents") + mean * bool(varies)
@@ -126,7 +205,7 @@ def _assumptions(analysis: Analysis) -> tuple[str, ...]:
     return (*always, "Reports are as likely far from the study as near it.")
 
 
-def _doubts(analysis: Analysis) -> list[str]:
+def _doubts(analysis: Analysis, predicted: Predicted | None) -> list[str]:
     """Signs of trouble in these histories. Each is also given as a warning."""
     histories, left, doubts = analysis.histories, analysis.unexplained, []
     if "2.CT" in left.index and shows_absences(analysis.tests):
@@ -147,6 +226,17 @@ def _doubts(analysis: Analysis) -> list[str]:
     if histories.live_only and not histories.states and analysis.tests.z["2.CT"] < -SIGNIFICANT_Z:
         doubts.append(
             "Some animals seem easier to catch than others (test 2.CT), which can bias survival."
+        )
+    # How animals move among states has little bearing on their survival.
+    if predicted and (missed := [name for name in predicted.missed if name != MOVES]):
+        doubts.append(
+            f"The best model does not predict the share of {listed(missed).lower()}, so survival "
+            "may be biased, or its interval too narrow."
+        )
+    if VISITED in histories.site_covariates and VISITED not in analysis.best.design.model.variables:
+        doubts.append(
+            "The sites have their own calendars, and the best model does not allow for that. Add "
+            "the term visited to p, as in p(visited) or p(t+visited)."
         )
     again = histories.recaptures + int(histories.frequency @ (histories.between > 0).sum(axis=1))
     if again < _FEW_ENCOUNTERS:

@@ -24,10 +24,12 @@ from turtle_demography.mark_recapture.seasons import (
     short_occasions,
     year_starting,
 )
+from turtle_demography.readers.capture_times import in_stray_seasons
 
 CAPTURE, SIGHTING, DEATH = "capture", "resighting", "death"
 
 _LONGEST_SEASON = 270  # days
+_HALF_A_YEAR = pd.Timedelta(days=183)
 _RARE_STATE = 2  # captures
 
 
@@ -56,7 +58,10 @@ class StudyRules:
 
 @dataclass(frozen=True, eq=False)
 class Rebuilt:
-    """The histories, the year of each occasion, and the records with the `use` made of each."""
+    """The histories, the year of each occasion, and the records with the `use` made of each.
+
+    A record that could be a capture has its `occasion`, from 0, and the others have -1.
+    """
 
     histories: Histories
     years: tuple[int, ...]
@@ -123,14 +128,13 @@ def histories_from_records(
 
     used = events[use[events.index] == events.kind]
     histories = tally_events(used, records, len(labels), live_only, covariates)
-    return Rebuilt(replace(histories, labels=labels, years=lengths), years, records.assign(use=use))
+    records = records.assign(use=use, occasion=occasion.where(caught, -1).astype(int))
+    return Rebuilt(replace(histories, labels=labels, years=lengths), years, records)
 
 
 def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     """The rules, with a year that turns in the quietest part of the captures' calendar."""
-    caught = _in_place(records, rules) & ~_deaths(records, rules)
-    if rules.species:
-        caught &= _is_one_of(records, "species", [rules.species])
+    caught = _could_be_captures(records, rules)
     season = find_season(records["date"][caught if caught.any() else slice(None)])
     warn(f"{season} Set season_start and season_end to choose another.")
     if season.days > _LONGEST_SEASON:
@@ -144,6 +148,33 @@ def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     return replace(
         rules, season_start=season.start, season_end=season.end, interval_start=interval_start
     )
+
+
+def stray_captures(records: pd.DataFrame, rules: StudyRules, period: str) -> pd.Series:
+    """Which records are one or two captures in a season of their own, as a mistyped year makes.
+
+    Deaths and reports are never strays, and nor is a season that the rules' years take in.
+    """
+    season, in_season = seasons_of(records["date"], rules.season_start, rules.season_end)
+    caught = _could_be_captures(records, rules) & in_season
+    caught &= season.between(rules.first_year or -np.inf, rules.last_year or np.inf)
+    stray = in_stray_seasons(season[caught], records["animal"][caught])
+    stray = stray.reindex(records.index, fill_value=False)
+    if not stray.any():
+        return stray
+    rest = records["date"][caught & ~stray]
+    if rules.first_year:
+        stray &= records["date"] > rest.max()
+    if rules.last_year:
+        stray &= records["date"] < rest.min()
+    if period != "year":  # a short occasion may fall just across the new year from the rest
+        stray[stray] = [(rest - day).abs().min() > _HALF_A_YEAR for day in records["date"][stray]]
+    return stray
+
+
+def _could_be_captures(records: pd.DataFrame, rules: StudyRules) -> pd.Series:
+    caught = _in_place(records, rules) & ~_deaths(records, rules)
+    return caught & _is_one_of(records, "species", [rules.species]) if rules.species else caught
 
 
 def _column(records: pd.DataFrame, name: str, rule: str) -> pd.Series:
@@ -279,7 +310,7 @@ def warn_of_rare_states(histories: Histories) -> None:
 def with_empty_occasions_unsurveyed(histories: Histories) -> Histories:
     """Fix p at 0 on each occasion at which no animal was caught, or that has dots."""
     names, dots = np.array(histories.occasion_names), ~histories.surveyed
-    if dots.any():
+    if dots.any() and histories.calendar is None:
         dotted = ", ".join(names[dots.any(axis=0)])
         warn(f"p is fixed at 0 where a history has no survey, at occasion {dotted}.")
     empty = (histories.live.sum(axis=0) == 0) & ~dots.all(axis=0)

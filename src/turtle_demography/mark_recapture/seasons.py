@@ -99,11 +99,7 @@ def short_occasions(
 
     Only a period with a capture is an occasion, and its interval lasts until the next one.
     """
-    if period not in PERIODS:
-        raise InputError(f"occasion is '{period}'. {suggestion(period, PERIODS)}")
-    periods, span = days.dt.to_period(PERIODS[period]), 1
-    if period == "half-year":
-        periods, span = periods - (days.dt.quarter + 1) % 2, 2
+    periods, span = _periods(days, period), 2 if period == "half-year" else 1
     used = pd.PeriodIndex(periods[caught].unique()).sort_values()
     if not 2 <= len(used) <= MAX_OCCASIONS:
         raise InputError(
@@ -116,6 +112,19 @@ def short_occasions(
     if PERIODS[period] in "QM":  # a month is a twelfth of a year, whatever its days
         lengths = np.round(12 * lengths) / 12
     return occasion.where(occasion < len(used), -1), tuple(edges[:-1].strftime("%Y-%m-%d")), lengths
+
+
+def period_starts(days: pd.Series, period: str) -> pd.DatetimeIndex:
+    """The first day of the short occasion that would hold each date."""
+    return pd.PeriodIndex(_periods(days, period)).start_time
+
+
+def _periods(days: pd.Series, period: str) -> pd.Series:
+    """A half-year goes by its first quarter."""
+    if period not in PERIODS:
+        raise InputError(f"occasion is '{period}'. {suggestion(period, PERIODS)}")
+    periods = days.dt.to_period(PERIODS[period])
+    return periods - (days.dt.quarter + 1) % 2 if period == "half-year" else periods
 
 
 def day_before(month_day: str) -> str:

@@ -32,8 +32,9 @@ def waits(histories: Histories) -> str | None:
     at_once = statistics(histories)["Recaptures at the very next occasion"]
     if np.isnan(at_once):
         return None
+    occasion = "occasion" if histories.unsurveyed is None else "survey that could catch the animal"
     return (
-        f"{at_once:.0%} of recaptures came at the very next occasion. The others are of animals "
+        f"{at_once:.0%} of recaptures came at the very next {occasion}. The others are of animals "
         "that were alive in between, but were missed or away."
     )
 
@@ -74,11 +75,10 @@ def bootstrap(result: Bootstrap) -> str:
 
 
 def predictive_check(predicted: Predicted) -> str:
-    table = predicted.table()
-    if table.empty:
+    if predicted.observed.empty:
         return "There are too few recaptures for a predictive check."
-    if len(missed := table.index[table.p_value < _SMALL_P]):
-        return f"The best model does not predict the share of {listed(missed.str.lower())}."
+    if missed := predicted.missed:
+        return f"The best model does not predict the share of {listed(missed).lower()}."
     return "The best model predicts each of these shares."
 
 
@@ -91,7 +91,7 @@ def selection(analysis: Analysis) -> str:
 
 
 def survival_by_model(analysis: Analysis) -> str | None:
-    survival = analysis.survival().dropna(subset="estimate")
+    survival = analysis.mean_survival().dropna(subset="estimate")
     supported = survival.estimate[survival.weight >= 0.05]
     if len(supported) < 2:
         return None

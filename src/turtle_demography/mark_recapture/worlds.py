@@ -14,6 +14,7 @@ from turtle_demography.inference import Answer, Sampler
 from turtle_demography.mark_recapture import Histories
 from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.mark_recapture.reading.study import Study
+from turtle_demography.mark_recapture.through_time import Periods
 
 METHOD = "mark_recapture"
 TRUTH = {"survival": 0.85}
@@ -188,9 +189,29 @@ WORLDS: dict[str, Callable[[np.random.Generator], Histories]] = {
 
 
 def default(histories: Histories, sampler: Sampler) -> Answer:
+    return _as_in_the_notebook(histories, sampler)[0]
+
+
+def every_answer(name: str, histories: Histories, sampler: Sampler) -> list[tuple[Answer, float]]:
+    """Each answer, with the true mean over the years that it claims."""
+    overall, recent, periods = _as_in_the_notebook(histories, sampler)
+    world = _WORLDS[name]
+    first = int(periods.names[0]) - (1 if isinstance(world, World) else _FIRST_YEAR)
+    years = np.minimum(first + np.arange(len(periods.names)), world.years - 1)
+    true = _yearly(world.survival, world.years)[years]
+    claims = [(overall, periods.whole), (recent, periods.recent)]
+    return [(answer, float(true @ weights)) for answer, weights in claims if answer]
+
+
+def _as_in_the_notebook(
+    histories: Histories, sampler: Sampler
+) -> tuple[Answer, Answer | None, Periods]:
     analysis = mark_recapture.analyse(histories, engine=sampler.engine)
-    if answer := mark_recapture.recommend(analysis, partial(analysis.sample_best, sampler)):
-        return answer
+    posterior = analysis.sample_best(sampler)
+    predicted = analysis.predict(posterior, np.random.default_rng(sampler.seed))
+    if overall := mark_recapture.recommend(analysis, posterior, predicted):
+        recent = mark_recapture.recommend_recent(analysis, posterior, overall)
+        return overall, recent, analysis.periods
     raise InputError("The models fix survival.")
 
 

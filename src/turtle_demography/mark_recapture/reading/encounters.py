@@ -6,7 +6,9 @@ import pandas as pd
 
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, suggestion, warn
+from turtle_demography.labels import listed
 from turtle_demography.mark_recapture import Histories, Rebuilt, StudyRules, histories_from_records
+from turtle_demography.mark_recapture.calendars import EFFORT, VISITED
 from turtle_demography.mark_recapture.histories import (
     ENCOUNTERS,
     FOUND_DEAD,
@@ -32,17 +34,24 @@ from turtle_demography.mark_recapture.reading.mark_files import (
     warn_of_other_designs,
 )
 from turtle_demography.mark_recapture.reading.study import NO_COLUMNS, Study
+from turtle_demography.mark_recapture.reading.surveys import (
+    HOME,
+    NO_SITE,
+    read_sites,
+    with_calendar,
+)
 from turtle_demography.mark_recapture.records import (
+    stray_captures,
     warn_of_rare_states,
     with_empty_occasions_unsurveyed,
     with_known_covariates,
     with_season_found,
 )
 from turtle_demography.readers.capture_times import YEAR, without_stray_years
-from turtle_demography.readers.columns import ANIMAL, DATE
+from turtle_demography.readers.columns import ANIMAL, DATE, SITE, Column
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
-from turtle_demography.readers.table import header_has, read_headers
+from turtle_demography.readers.table import header_has, read_headers, row_list
 from turtle_demography.tags.animals import Animals
 
 LAYOUTS = {
@@ -63,6 +72,7 @@ class Encounters(Displayed):
     layout: str
     rebuilt: Rebuilt | None = None
     tags: Animals | None = None
+    rules: StudyRules | None = None  # those that put dates into seasons
 
     def description(self) -> str:
         found, names = self.histories, self.histories.occasion_names
@@ -120,21 +130,38 @@ def read_encounters(
     wanted = encounters_in(study.models) if study.encounters == "auto" else study.encounters
     time_file = opened_if_given(study.time_file, "time_file")
     by_time = time_covariate_names(time_file, covariates_in(study.models), options)
-    covariates = [name for name in covariates_in(study.models) if name not in by_time]
+    effort_file = opened_if_given(study.effort_file, "effort_file")
     layout, occasions = layout_of(path, options)
+    elsewhere = {*by_time, *[EFFORT] * bool(effort_file)}
+    if layout != "inp" and not header_has(read_headers(path, options), Column(VISITED), options):
+        elsewhere.add(VISITED)
+    covariates = [name for name in covariates_in(study.models) if name not in elsewhere]
+    sites = None if layout == "inp" else read_sites(path, options)
+    names = {n: h for n, h in options.column_names().items() if n != SITE.name or n in covariates}
     if layout != "inp" and len(study.group_columns) == 1:
-        options = replace(
-            options, columns=options.column_names() | {"group": study.group_columns[0]}
-        )
+        names["group"] = study.group_columns[0]
+    own = replace(options, columns=names or None)
     if layout == "records":
-        found = _from_records(path, study, wanted, covariates, options)
+        found = _from_records(path, study, wanted, covariates, sites, own)
     else:
-        raw = _raw(path, layout, occasions, study, wanted, covariates, options)
+        raw = _raw(path, layout, occasions, study, wanted, covariates, own)
+        if sites is not None:
+            homes = sites.reindex(raw.rows).fillna(NO_SITE).to_frame(HOME)
+            raw = replace(raw, covariates=pd.concat([raw.covariates, homes], axis=1))
         found = Encounters(_parsed(path, raw, study, wanted), layout, tags=raw.animals)
 
     histories = with_known_covariates(_as_wanted(found.histories, wanted))
     warn_of_rare_states(histories)
-    if not study.empty_is_surveyed:
+    histories = with_calendar(
+        histories,
+        _captures_by_site(found.rebuilt),
+        effort_file,
+        options,
+        rules=found.rules,
+        period=study.occasion,
+        empty_is_surveyed=study.empty_is_surveyed,
+    )
+    if not (study.empty_is_surveyed or effort_file):
         histories = with_empty_occasions_unsurveyed(histories)
     if study.intervals:
         histories = histories.with_intervals(study.intervals)
@@ -143,8 +170,20 @@ def read_encounters(
     return replace(found, histories=histories)
 
 
+def _captures_by_site(rebuilt: Rebuilt | None) -> pd.DataFrame | None:
+    if rebuilt is None or HOME not in rebuilt.records:
+        return None
+    captures = rebuilt.records[rebuilt.records.occasion >= 0][["animal", HOME, "occasion"]]
+    return captures.drop_duplicates().rename(columns={HOME: "site"})
+
+
 def _from_records(
-    path: Source, study: Study, wanted: str | None, covariates: list[str], options: ReadOptions
+    path: Source,
+    study: Study,
+    wanted: str | None,
+    covariates: list[str],
+    sites: pd.Series | None,
+    options: ReadOptions,
 ) -> Encounters:
     rules = study.rules
     needed = ["species"] * bool(rules.species) + ["gear"] * bool(rules.gear)
@@ -155,6 +194,17 @@ def _from_records(
         records = without_stray_years(records, path.name)
     if study.find_season and study.occasion == "year" and "year" not in records:
         rules = with_season_found(rules, records)
+    if (stray := stray_captures(records, rules, study.occasion)).any():
+        years = listed(sorted(set(records["date"][stray].dt.year)))
+        warn(
+            f"{path.name}: left out {row_list(records.index[stray])}, since next to nothing else "
+            f"was caught in {years}, and the year may be mistyped. Correct it, or to keep it, set "
+            "first_year and last_year."
+        )
+        records = records[~stray]
+    if sites is not None and sites.name != table.headers.get("state"):
+        records = records.assign(**{HOME: sites.reindex(records.index).fillna(NO_SITE)})
+        covariates = [*covariates, HOME]
     if wanted is None and "dead" not in records:
         records = records.assign(dead=False)
     live_only = wanted in ("live", "multistate")
@@ -166,7 +216,8 @@ def _from_records(
         warn(
             f"{dropped.sum()} of {len(records)} records are not in the histories; see records.csv."
         )
-    return Encounters(rebuilt.histories, "records", rebuilt, table.animals)
+    dated_by = None if "year" in records else rules
+    return Encounters(rebuilt.histories, "records", rebuilt, table.animals, dated_by)
 
 
 def _raw(

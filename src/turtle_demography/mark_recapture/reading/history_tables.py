@@ -94,7 +94,9 @@ def raw_histories(
     tally = frame[list(counts)].fillna(0) if counts else _counts_by_group(frame)
     places = [f"{table.path}, row {row}" for row in frame.index]
     known = frame[list(covariates)] if covariates else None
-    return RawHistories(list(strings), tally.to_numpy(), list(tally), places, known, table.animals)
+    return RawHistories(
+        list(strings), tally.to_numpy(), list(tally), places, known, table.animals, rows=frame.index
+    )
 
 
 def _counts_by_group(frame: pd.DataFrame) -> pd.DataFrame:

@@ -26,7 +26,7 @@ _LARGEST_FREQUENCY = 10**9
 class RawHistories:
     """A file's histories as MARK's strings, with a column of `frequencies` for each group.
 
-    `encounters`, `states`, `labels` and `years` are given only where the layout says them.
+    `encounters`, `states`, `labels`, `years` and `rows` are given only where the layout says them.
     """
 
     strings: list[str]
@@ -39,6 +39,7 @@ class RawHistories:
     states: tuple[str, ...] = ()
     labels: tuple[str, ...] = ()
     years: Floats | None = None
+    rows: pd.Index | None = None
 
     def parsed(self, encounters: str) -> Histories:
         found = parse_histories(

@@ -166,7 +166,7 @@ def from_interval(results: Results, answer: dict[str, Any], source: str) -> dict
     is_simulated = results.record["basis"].startswith("simulated")
     if is_simulated:
         warn(f"The draws of {source} come from SIMULATED data.")
-    is_probability = answer["quantity"] in ("survival", "tag_loss")
+    is_probability = answer["quantity"] in ("survival", "survival_recent", "tag_loss")
     scale: Any = np.asarray, np.asarray
     if points[0] > 0 and not (is_probability and points[2] > 0.9999):
         scale = (special.logit, special.expit) if is_probability else (np.log, np.exp)

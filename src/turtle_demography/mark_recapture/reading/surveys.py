@@ -1,0 +1,211 @@
+"""The sites of a study and their calendar: from an effort file, or else from the captures."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from turtle_demography.arrays import Integers
+from turtle_demography.errors import AnalysisWarning, InputError, suggestion, warn
+from turtle_demography.labels import listed, squeeze
+from turtle_demography.mark_recapture import Histories, StudyRules
+from turtle_demography.mark_recapture.calendars import Calendar, visits_from_catches
+from turtle_demography.mark_recapture.seasons import find_season, period_starts, seasons_of
+from turtle_demography.mark_recapture.sites import on_calendar
+from turtle_demography.readers.columns import ANIMAL, DATE, SITE, matching_headers
+from turtle_demography.readers.effort import read_effort
+from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.source import Source
+from turtle_demography.readers.table import read_headers, read_table
+
+# The covariate under which each animal's site is carried until the calendar is known.
+HOME = "_site"
+NO_SITE = "No site"
+
+_MOST_SITES = 100
+_A_FEW = 2  # captures
+_FIRST_YEAR = 1000
+
+
+def read_sites(path: Source, options: ReadOptions) -> pd.Series | None:
+    """Each row's site, under the name of its header; None if the file has no column of sites."""
+    headers, names = read_headers(path, options, (ANIMAL, DATE, SITE)), options.column_names()
+    chosen = {ours: theirs for ours, theirs in names.items() if SITE.name in (ours, theirs)}
+    chosen = {} if set(chosen) - {SITE.name} and not names.get(SITE.name) else chosen
+    found = [headers[place] for place in matching_headers(SITE, headers, chosen)]
+    if chosen and not found:
+        hint = suggestion(chosen[SITE.name], headers)
+        raise InputError(f"{path}: columns names '{chosen[SITE.name]}', which it lacks. {hint}")
+    if not found:
+        return None
+    if len(found) > 1:
+        warn(
+            f"{path.name}: the sites were read from '{found[0]}'. For another column, set columns "
+            f"to 'site={found[1]}'."
+        )
+    with warnings.catch_warnings():  # the main reading of the file says the same
+        warnings.simplefilter("ignore", AnalysisWarning)
+        own = replace(options, columns={SITE.name: found[0]}, totals_row="keep")
+        sites = read_table(path, [SITE], own).frame[SITE.name]
+    return sites.fillna(NO_SITE).rename(found[0])
+
+
+def with_calendar(
+    histories: Histories,
+    captures: pd.DataFrame | None,
+    effort_file: Source | None,
+    options: ReadOptions,
+    *,
+    rules: StudyRules | None,
+    period: str,
+    empty_is_surveyed: bool,
+) -> Histories:
+    """`captures` has the `site` and `occasion` of each dated capture, where those are known.
+
+    `rules` are those that put the records' dates into seasons, if there were dates.
+    """
+    effort = read_effort(effort_file, options) if effort_file else None
+    is_by_site = effort is not None and "site" in effort and effort.site.notna().any()
+    histories, sites, caught = _catches(histories, captures)
+    if len(sites) > _MOST_SITES and not is_by_site:
+        warn(
+            f"The column of sites has {len(sites):,} values, too many to find when each was "
+            "visited. If they have their own calendars, group them, or give effort_file."
+        )
+        sites, caught = ("All sites",), caught.sum(axis=0, keepdims=True)
+        histories = replace(histories, site=np.zeros_like(histories.group))
+    surveyed = caught.any(axis=0) | empty_is_surveyed
+    calendar = Calendar(sites, histories.occasion_names, caught, np.tile(surveyed, (len(sites), 1)))
+    if effort is not None and effort_file:
+        effort = effort.assign(occasion=_occasions(effort, histories, rules, period, effort_file))
+        calendar = _as_listed(calendar, effort[effort.surveyed], effort_file.name, histories)
+    if len(sites) > 1 and not (is_by_site or empty_is_surveyed):
+        visited = visits_from_catches(caught, calendar.visited[0] & surveyed)
+        visited[np.array(sites) == NO_SITE] = True
+        visited = calendar.visited & (visited | ~surveyed)
+        if (visited != calendar.visited).any():
+            calendar = replace(calendar, visited=visited, source="")
+    if effort is None and not calendar.differs_by_site:
+        return replace(histories, site=None).tallied()
+    return on_calendar(histories, calendar)
+
+
+def _catches(
+    histories: Histories, captures: pd.DataFrame | None
+) -> tuple[Histories, tuple[str, ...], Integers]:
+    """The histories with each animal's `site`, the sites, and the catch of each by occasion."""
+    if HOME in histories.covariates:
+        homes = histories.covariates[HOME].fillna(NO_SITE).to_numpy(str)
+        histories = replace(histories, covariates=histories.covariates.drop(columns=HOME))
+    elif histories.state is not None:
+        codes = range(1, len(histories.states) + 1)
+        caught = np.array([histories.frequency @ (histories.state == code) for code in codes])
+        return histories, histories.states, caught
+    else:
+        homes, captures = np.full(histories.group.size, "All sites"), None
+    sites = np.unique([*homes, *([] if captures is None else captures.site)])
+    site, caught = np.searchsorted(sites, homes), np.zeros((sites.size, histories.occasions), int)
+    if captures is None:
+        np.add.at(caught, site, histories.live * histories.frequency[:, None])
+    else:
+        np.add.at(caught, (np.searchsorted(sites, captures.site), captures.occasion), 1)
+    return replace(histories, site=site), tuple(sites.tolist()), caught
+
+
+def _occasions(
+    effort: pd.DataFrame, histories: Histories, rules: StudyRules | None, period: str, file: Source
+) -> pd.Series:
+    """The occasion of each row, from 0, or -1 if it belongs to none."""
+    names = histories.occasion_names
+    if "-" in names[0]:  # the occasions are dates, or the first days of short periods
+        if "date" not in effort:
+            raise InputError(f"{file}: the occasions have dates, so give each survey's date too.")
+        starts = pd.DatetimeIndex(names)
+        if period == "year":
+            return pd.Series(starts.get_indexer(effort.date, method="nearest"), effort.index)
+        return pd.Series(starts.get_indexer(period_starts(effort.date, period)), effort.index)
+    if "year" in effort:
+        year = effort.year
+    elif rules:
+        year, in_season = seasons_of(effort.date, rules.season_start, rules.season_end)
+        year = year.where(in_season, -1)
+    else:
+        year = find_season(effort.date).year_of(effort.date)
+    years = pd.Index([int(name.partition("/")[0]) for name in names])
+    if year.max() < _FIRST_YEAR <= years[0]:
+        years = pd.RangeIndex(1, len(names) + 1)
+    elif years[0] < _FIRST_YEAR <= year.max():
+        years = pd.RangeIndex(year.min(), year.max() + 1)
+        years = years if len(years) == len(names) else pd.Index(np.unique(year))
+        if len(years) != len(names):
+            raise InputError(
+                f"{file}: it has {len(years)} years, and the histories have {len(names)} occasions "
+                "with no dates. Number its rows under `occasion`, from 1."
+            )
+        warn(f"{file.name}: the histories have no years, so {years[0]} was taken as occasion 1.")
+    return pd.Series(years.get_indexer(pd.Index(year)), effort.index)
+
+
+def _as_listed(
+    calendar: Calendar, surveys: pd.DataFrame, file: str, histories: Histories
+) -> Calendar:
+    surveys = surveys[surveys.occasion >= 0]
+    if surveys.empty:
+        first, last = calendar.occasions[0], calendar.occasions[-1]
+        raise InputError(
+            f"{file}: no survey falls in the study, {first} to {last}. Check its dates."
+        )
+    applies = _rows_of_each_site(calendar, surveys, file)
+    at = np.eye(len(calendar.occasions))[surveys.occasion]
+    visited, effort = applies @ at > 0, None
+    if "effort" in surveys and surveys.effort.notna().any():
+        if gaps := int(surveys.effort.isna().sum()):
+            warn(f"{file}: {gaps:,} of the surveys have no effort, and were given the median.")
+        effort = (applies * surveys.effort.fillna(surveys.effort.median()).to_numpy()) @ at
+    if histories.site is not None:
+        # Where a site is unknown, an animal can be caught whenever there is a survey anywhere.
+        unknown = ~applies.any(axis=1)
+        visited[unknown] = visited.any(axis=0)
+    unlisted = calendar.caught * ~visited
+    places = [
+        f"{unlisted[site, occasion]} at {calendar.sites[site]} in {calendar.occasions[occasion]}"
+        for site, occasion in np.argwhere(unlisted)
+    ]
+    places = [place.replace(" at All sites", "") for place in places]
+    if unlisted.max() > (0 if histories.site is None else _A_FEW):
+        raise InputError(
+            f"{file} lists no survey where animals were caught: {listed(places)}. Add those "
+            "surveys, or leave the captures out with keep."
+        )
+    if places:
+        warn(
+            f"{file} lists no survey for a few captures: {listed(places)}. They are kept, with p "
+            "at 0 there for the other animals. Check their dates."
+        )
+    return replace(calendar, visited=visited, effort=effort, source=file)
+
+
+def _rows_of_each_site(calendar: Calendar, surveys: pd.DataFrame, file: str) -> np.ndarray:
+    """Whether each survey (columns) was of each site (rows). One that names no site was of all."""
+    named = surveys.get("site", pd.Series(None, surveys.index, object))
+    theirs = list(named.dropna().unique())
+    if not theirs or calendar.sites == ("All sites",):
+        if len(theirs) > 1:
+            warn(
+                f"{file} has {len(theirs)} sites and the captures name none, so the sites' surveys "
+                "were added up. To name the column of sites, set columns, as in 'site=Zone'."
+            )
+        return np.ones((len(calendar.sites), len(surveys)), dtype=bool)
+    keys, ours = (
+        named.fillna("").map(squeeze).to_numpy(str),
+        np.array([*map(squeeze, calendar.sites)]),
+    )
+    applies = (ours[:, None] == keys) | (keys == "")
+    for site, catches, rows in zip(calendar.sites, calendar.caught, applies, strict=True):
+        if not rows.any() and site != NO_SITE and catches.sum() > _A_FEW:
+            raise InputError(
+                f"{file} has no survey of '{site}', where there were {catches.sum():,} captures. "
+                f"Add its surveys, or spell it alike in both files. {suggestion(site, theirs)}"
+            )
+    return np.asarray(applies)

@@ -1,0 +1,174 @@
+"""Residents' survival in each interval under any model, and the intervals that the data inform."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+
+import numpy as np
+import pandas as pd
+from scipy.special import betaincinv, expit, ndtr
+
+from turtle_demography.arrays import Flags, Floats
+from turtle_demography.inference import Fit
+from turtle_demography.mark_recapture.cells import by_time
+from turtle_demography.mark_recapture.fitting import BarkerFit, with_logit_interval
+from turtle_demography.mark_recapture.m_array import waits
+from turtle_demography.mark_recapture.notation import age_classes
+from turtle_demography.mark_recapture.residents import AT_BOUND, years_at_risk
+from turtle_demography.mark_recapture.through_time import Periods
+
+_DRAWS, _DRAWS_AT_ONCE = 4000, 200
+
+
+def varies_with_time(fit: BarkerFit) -> bool:
+    return bool(fit.design.model.factors("S") & by_time(fit.histories))
+
+
+def informed_periods(best: BarkerFit) -> tuple[Periods, str]:
+    """The study's intervals, and why the best model cannot know the last of them yet."""
+    histories, model = best.histories, best.design.model
+    met = histories.live[:, 1:] if histories.live_only else histories.live + histories.between
+    known, reasons = int(np.flatnonzero(met.any(axis=0)).max(initial=0)) + 1, []
+    if known < histories.intervals:
+        reasons.append("no animal was met after that")
+    if any("t" in model.factors(name) for name in (["p"] if histories.live_only else ["r", "R"])):
+        known -= 1
+        reasons.append("in the last interval a death cannot be told from a poor year of searching")
+    if histories.live_only and model.lets_animals_return:
+        usual_wait = int(np.bincount(*waits(histories), minlength=1).argmax())
+        if usual_wait > 1:
+            known -= usual_wait - 1
+            reasons.append("most of the animals last caught are not due back")
+    intervals = slice(histories.intervals)
+    periods = Periods(
+        histories.occasion_names[intervals], histories.years[intervals], max(known, 1)
+    )
+    return periods, ", and ".join(reasons)
+
+
+@dataclass(frozen=True, eq=False)
+class YearlySurvival:
+    """One model's survival in each interval, as a function of its coefficients.
+
+    `rows` give the logits of its distinct rates, and `shares` mix those into each interval's.
+    `filling` then takes logs to logs, for intervals that the model cannot tell apart.
+    """
+
+    fit: BarkerFit
+    rows: Floats
+    shares: Floats
+    filling: Floats
+
+    def at(self, coefficients: Floats) -> Floats:
+        """For a vector of coefficients, or a matrix with one in each row."""
+        return np.asarray(np.exp(np.log(self._mixed(coefficients)) @ self.filling.T))
+
+    def mean(self, weights: Floats, c_hat: float) -> tuple[float, float]:
+        """Over a period, with its SE, which is NaN if it has none."""
+        mean = float(weights @ self.at(self.fit.maximum.estimate))
+        se = self.fit.maximum.standard_errors((weights @ self._gradients())[None])[0]
+        return mean, float(se * np.sqrt(c_hat)) if 1 - AT_BOUND < mean < AT_BOUND else np.nan
+
+    def draws(self, count: int, c_hat: float, rng: np.random.Generator) -> Floats:
+        """Betas with the delta method's means, errors and correlations.
+
+        Normal logits would not do: near a bound their errors are vast, and they fall at 0 or 1.
+        """
+        maximum = self.fit.maximum
+        variances, directions = np.linalg.eigh(c_hat * maximum.covariance)
+        root = self._gradients() @ (directions * np.sqrt(variances.clip(0)))
+        se = np.linalg.norm(root, axis=1).clip(1e-6)
+        mean = self.at(maximum.estimate).clip(1e-6, 1 - 1e-6)
+        size = (mean * (1 - mean) / se**2 - 1).clip(1, 1e6)
+        ranks = ndtr(rng.normal(size=(count, root.shape[1])) @ root.T / se)
+        if not varies_with_time(self.fit):  # so that rounding cannot pass for a change
+            steady = betaincinv(mean[0] * size[0], (1 - mean[0]) * size[0], ranks[:, :1])
+            return np.broadcast_to(steady, ranks.shape)
+        return np.asarray(betaincinv(mean * size, (1 - mean) * size, ranks))
+
+    def _mixed(self, coefficients: Floats) -> Floats:
+        return np.asarray((expit(coefficients @ self.rows.T) @ self.shares.T).clip(1e-300))
+
+    def _gradients(self) -> Floats:
+        estimate = self.fit.maximum.estimate
+        rates = expit(self.rows @ estimate)
+        of_logs = (self.shares * rates * (1 - rates)) @ self.rows / self._mixed(estimate)[:, None]
+        return np.asarray(self.at(estimate)[:, None] * (self.filling @ of_logs))
+
+
+def yearly_survival(fit: BarkerFit) -> YearlySurvival | None:
+    """None if the model fixes survival, or cannot tell it from capture in any interval.
+
+    Groups, states and covariates keep one mix throughout, that of the years at risk, so that a
+    change in who is marked does not pass for a change in survival.
+    """
+    if "S" not in fit.design.terms:
+        return None
+    design, intervals = fit.design, fit.histories.intervals
+    predictor, oldest = design.terms["S"], design.shape[1] - 1
+    mix = years_at_risk(fit).sum(axis=1)
+    rows = np.zeros((len(predictor.matrix), design.size))
+    rows[:, design.places["S"]] = predictor.matrix
+    shares = np.zeros((intervals, len(rows)))
+    for interval in range(intervals):
+        # Nobody is yet of the oldest class in the first intervals, so they take a later one's rate.
+        row = predictor.row[:, min(oldest, interval), interval, :, 0]
+        if interval >= oldest or not _sets_ages_apart(fit):
+            shares[interval] = np.bincount(row.ravel(), mix.ravel(), len(rows))
+    identified = shares * ~fit.is_confounded(rows)
+    is_known = identified.any(axis=1)
+    if not is_known.any():
+        return None
+    shares[is_known] = identified[is_known]
+    shares /= shares.sum(axis=1, keepdims=True).clip(1e-300)
+    return YearlySurvival(fit, rows, shares, _filling(is_known, fit.histories.years[:intervals]))
+
+
+def _sets_ages_apart(fit: BarkerFit) -> bool:
+    return age_classes(fit.design.model.factors("S")) > 1
+
+
+def _filling(is_known: Flags, years: Floats) -> Floats:
+    """Across a gap in the surveys only the product of the rates is known, so each takes their
+    geometric mean. At either end of the study, an interval takes the nearest known rate."""
+    filling, places = np.eye(is_known.size), range(is_known.size)
+    for known, members in groupby(places, lambda place: is_known[place]):
+        run = list(members)
+        if known:
+            continue
+        filling[run] = 0
+        if run[0] == 0 or run[-1] == places[-1]:
+            filling[run, run[0] - 1 if run[0] else run[-1] + 1] = 1
+        else:
+            filling[np.ix_(run, run)] = years[run] / years[run].sum()
+    return filling
+
+
+def means_by_model(
+    models: Sequence[YearlySurvival | None], weights: Floats, c_hat: float
+) -> pd.DataFrame:
+    """Each model's mean survival over a period, with its SE and 95% interval."""
+    found = [each.mean(weights, c_hat) if each else (np.nan, np.nan) for each in models]
+    return with_logit_interval(pd.DataFrame(found, columns=["estimate", "se"]))
+
+
+def averaged_draws(models: Sequence[YearlySurvival], weights: Floats, c_hat: float) -> Floats:
+    """Draws of each interval's survival, with each model's share in proportion to its weight."""
+    rng = np.random.default_rng(0)  # they only work out an average, which should not vary
+    weights = np.maximum(weights, 1e-300)
+    counts = np.round(_DRAWS * weights / weights.sum()).astype(int)
+    return np.vstack([each.draws(n, c_hat, rng) for each, n in zip(models, counts, strict=True)])
+
+
+def with_survival_draws(posterior: Fit, model: YearlySurvival | None, periods: Periods) -> Fit:
+    """With draws of `resident_survival`, and if it varies, of each year's and the recent one."""
+    if model is None:
+        return posterior
+    theta = posterior["theta"]
+    parts = np.array_split(theta, -(-len(theta) // _DRAWS_AT_ONCE))
+    yearly = np.vstack([model.at(part) for part in parts])
+    yearly = yearly.reshape(*posterior.draws["theta"].shape[:2], -1)
+    added = {"resident_survival": yearly @ periods.whole}
+    if varies_with_time(model.fit):
+        added |= {"recent_survival": yearly @ periods.recent, "yearly_survival": yearly}
+    return replace(posterior, draws={**posterior.draws, **added})
