@@ -12,10 +12,12 @@ from turtle_demography.drawing import style
 from turtle_demography.drawing.marks import band, forest
 from turtle_demography.inference import Answer
 from turtle_demography.mark_recapture import Analysis, Bootstrap, Histories, Predicted
+from turtle_demography.mark_recapture.calendars import Calendar
 from turtle_demography.mark_recapture.through_time import SurvivalByYear
 
 __all__ = [
     "bootstrap_deviances",
+    "calendar",
     "encounter_counts",
     "encounters_by_occasion",
     "posterior_check",
@@ -27,6 +29,8 @@ __all__ = [
 
 _MOST_TICKS = 6
 _MOST_MODELS = 12
+_MOST_SITES = 30
+_MOST_NUMBERED = 25  # occasions
 
 
 def encounters_by_occasion(histories: Histories) -> Figure:
@@ -55,6 +59,27 @@ def encounter_counts(summary: pd.DataFrame, predicted: Floats | None = None) -> 
     panels[0].set_ylabel("Animals")
     if predicted is not None:
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
+    return figure
+
+
+def calendar(found: Calendar) -> Figure:
+    """A tile for each visit to the sites with most captures, with the number caught if it fits."""
+    shown = np.sort(np.argsort(-found.caught.sum(axis=1), kind="stable")[:_MOST_SITES])
+    visited, caught, names = found.visited[shown], found.caught[shown], found.occasions
+    figure, (axes,) = style.panels(height=1.5 + 0.26 * len(shown))
+    site, occasion = np.nonzero(visited)
+    axes.bar(occasion, 0.86, 0.92, site - 0.43, color=style.SKY, alpha=0.6, label="Visited")
+    if len(names) <= _MOST_NUMBERED:
+        for row, column in np.argwhere(visited | (caught > 0)):
+            axes.text(column, row, str(caught[row, column]), ha="center", va="center", size=8)
+    every = -(-len(names) // (16 if max(map(len, names)) <= 4 else 7))
+    axes.set_xticks(range(0, len(names), every), names[::every])
+    axes.set_yticks(range(len(shown)), [found.sites[place] for place in shown])
+    axes.set(xlabel="Occasion", xlim=(-0.6, len(names) - 0.4), ylim=(len(shown) - 0.4, -0.6))
+    axes.grid(False)
+    if len(shown) < len(found.sites):
+        axes.set_title(f"The {len(shown)} of {len(found.sites)} sites with most captures")
+    figure.legend(loc="outside upper right")
     return figure
 
 

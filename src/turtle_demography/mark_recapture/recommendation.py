@@ -14,7 +14,7 @@ from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.candidates import SIGNIFICANT, SIGNIFICANT_Z, shows_absences
 from turtle_demography.mark_recapture.cells import by_time
 from turtle_demography.mark_recapture.fitting import with_logit_interval
-from turtle_demography.mark_recapture.notation import age_classes
+from turtle_demography.mark_recapture.notation import POWERS, age_classes
 from turtle_demography.mark_recapture.predictive import MOVES, Predicted
 from turtle_demography.mark_recapture.through_time import SurvivalByYear
 from turtle_demography.mark_recapture.yearly import (
@@ -120,10 +120,27 @@ def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None)
     else:
         models = analysis.mean_survival(periods.recent)
         # At a bound a model has no error to give, but its value still counts.
-        models = models[analysis.mean_survival().se.notna()].fillna({"se": 0})
-        row = _averaged(models)
-    numbers = {name: float(row[name]) for name in ("estimate", "se", "lower", "upper")}
-    return replace(recent, why=why, **numbers)
+        row = _averaged(models[analysis.mean_survival().se.notna()].fillna({"se": 0}))
+        if analysis.has_default_models and (freest := _freest(analysis, models)) is not None:
+            row["se"] = max(row.se, freest.se)
+            row["lower"], row["upper"] = min(row.lower, freest.lower), max(row.upper, freest.upper)
+            why += (
+                f" Its interval also spans that of {freest.name}, since an average can smooth "
+                "away a late change that the data only hint at."
+            )
+    estimate, se, lower, upper = map(float, row[["estimate", "se", "lower", "upper"]])
+    return replace(recent, why=why, estimate=estimate, se=se, lower=lower, upper=upper)
+
+
+def _freest(analysis: Analysis, means: pd.DataFrame) -> pd.Series | None:
+    """The row of the model that assumes least about time, of those with a useful interval."""
+    freedom = [
+        len(fit.design.model.factors("S") & set(POWERS))
+        + ("t" in fit.design.model.factors("S")) * fit.histories.intervals
+        for fit in analysis.ranked
+    ]
+    useful = np.where(means.upper - means.lower < _WIDEST_USEFUL, freedom, 0)
+    return means.iloc[useful.argmax()] if useful.any() else None
 
 
 def survival_by_year(
@@ -167,7 +184,7 @@ def _label(analysis: Analysis) -> str:
 def _averaged(models: pd.DataFrame) -> pd.Series:
     weights = np.maximum(models.weight, 1e-300)
     mean, se = model_average(models.estimate, models.se, weights)
-    return with_logit_interval(pd.DataFrame({"estimate": [mean], "se": [se]})).iloc[0]
+    return with_logit_interval(pd.DataFrame({"estimate": [mean], "se": [se]})).iloc[0].copy()
 
 
 def _of_whom(analysis: Analysis) -> str:

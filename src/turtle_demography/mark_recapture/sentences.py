@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.displays import counted
+from turtle_demography.inference import Answer
 from turtle_demography.inference.selection import p_value_text
 from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
 from turtle_demography.mark_recapture.bootstrap import Bootstrap
 from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.predictive import Predicted, statistics
+from turtle_demography.mark_recapture.through_time import SurvivalByYear
+from turtle_demography.mark_recapture.yearly import varies_with_time
 
 _SMALL_P = 0.05
 
@@ -26,6 +29,26 @@ def models_fitted(analysis: Analysis) -> str:
     if len(analysis.fits) == 1:
         return f"One model was fitted: {analysis.best.design.model}."
     return f"{len(analysis.fits)} models were fitted. They are compared under Alternatives."
+
+
+def through_time(
+    analysis: Analysis, by_year: SurvivalByYear | None, answer: Answer | None
+) -> str | None:
+    if by_year:
+        return by_year.describe()
+    if answer is None:
+        return None
+    if any(map(varies_with_time, analysis.fits)):
+        return (
+            "The answer rests only on models that take survival as steady, so it does not say "
+            "whether survival has changed."
+        )
+    if analysis.has_default_models:
+        return "The study is too short or too small to say whether survival has changed."
+    return (
+        "Your models take survival as steady, so they cannot say whether it has changed. To ask, "
+        "add one in which it has a trend, `T`, or leave out `models`."
+    )
 
 
 def waits(histories: Histories) -> str | None:

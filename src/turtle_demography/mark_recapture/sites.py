@@ -23,9 +23,7 @@ def on_calendar(histories: Histories, calendar: Calendar) -> Histories:
     if histories.site is not None:
         missed = ~calendar.visited[histories.site]
         nowhere = ~calendar.visited.any(axis=0)
-        recaught = (histories.live == 1) & (
-            _occasions(histories) > histories.first_capture[:, None]
-        )
+        recaught = (histories.live == 1) & _after_marking(histories)
         elsewhere = int(histories.frequency @ (recaught & missed & ~nowhere).sum(axis=1))
         if elsewhere > max(1, _STRAYS * histories.recaptures):
             if _are_one_area(histories, missed & ~nowhere, ~missed):
@@ -48,20 +46,17 @@ def on_calendar(histories: Histories, calendar: Calendar) -> Histories:
     return replace(histories, calendar=calendar).tallied()
 
 
-def _occasions(histories: Histories) -> np.ndarray:
-    return np.arange(histories.occasions)
+def _after_marking(histories: Histories) -> Flags:
+    return np.arange(histories.occasions) > histories.first_capture[:, None]
 
 
 def _are_one_area(histories: Histories, missed: Flags, visited: Flags) -> bool:
-    occasion = _occasions(histories)
-    alive = occasion > histories.first_capture[:, None]
-    alive &= occasion <= histories.last_encounter[:, None]
+    alive = np.arange(histories.occasions) <= histories.last_encounter[:, None]
+    alive &= _after_marking(histories)
 
     def caught(when: Flags) -> float:
-        chances = histories.frequency @ (alive & when)
-        return float(
-            (histories.frequency @ (histories.live * (alive & when))).sum() / max(chances.sum(), 1)
-        )
+        chances = histories.frequency[:, None] * (alive & when)
+        return float((chances * histories.live).sum() / max(chances.sum(), 1))
 
     return caught(missed) >= _AS_OFTEN * caught(visited)
 
@@ -71,7 +66,7 @@ def _as_one_area(histories: Histories, calendar: Calendar) -> Histories:
         calendar,
         sites=("All sites",),
         caught=calendar.caught.sum(axis=0, keepdims=True),
-        visited=calendar.visited.any(axis=0)[None],
+        visited=calendar.visited.sum(axis=0, keepdims=True) > 0,
         effort=None if calendar.effort is None else np.nansum(calendar.effort, axis=0)[None],
     )
     return on_calendar(replace(histories, site=np.zeros_like(histories.group)), whole)

@@ -163,6 +163,7 @@ _WORLDS: dict[str, World | Coast] = {
     "survival falls": World(survival=_FALLS),
     "survival falls a little": World(survival=_steadily(0.88, 0.81)),
     "survival falls late in 20 years": World(50, 20, (0.92,) * 13 + (0.75,) * 7),
+    "survival dips late in 20 years": World(40, 20, (0.87,) * 14 + (0.81,) * 6),
     "survival rises": World(survival=_RISES),
     "survival crashes for a year": World(survival=(0.85,) * 6 + (0.55,) + (0.85,) * 3),
     "effort falls, with no effort file": World(effort=_steadily(1.2, 0.8)),

@@ -116,7 +116,7 @@ def yearly_survival(fit: BarkerFit) -> YearlySurvival | None:
         if interval >= oldest or not _sets_ages_apart(fit):
             shares[interval] = np.bincount(row.ravel(), mix.ravel(), len(rows))
     identified = shares * ~fit.is_confounded(rows)
-    is_known = identified.any(axis=1)
+    is_known = identified.sum(axis=1) > 0
     if not is_known.any():
         return None
     shares[is_known] = identified[is_known]
