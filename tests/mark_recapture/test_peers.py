@@ -71,5 +71,5 @@ def test_the_tests_of_fit_agree_with_r2ucare(outside):
 
 def test_a_real_beach_shows_skipped_years_and_is_given_models_for_them(outside):
     found = read_encounters(outside / "nesters" / "guiana_tags.csv")
-    assert (found.histories.animals, found.histories.occasions) == (3272, 17)
+    assert (found.histories.animals, found.histories.occasions) == (3272, 14)  # one stray, in 1991
     assert mr.analyse(found.histories).best.design.model.lets_animals_return

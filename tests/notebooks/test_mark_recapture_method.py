@@ -3,10 +3,13 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from terminal import succeeds, turtles
 
+from turtle_demography import AnalysisWarning
+from turtle_demography.population.reading.earlier_runs import from_interval, recommended
 from turtle_demography.resources import DATA
 from turtle_demography.results.folder import open_results
 
@@ -65,6 +68,25 @@ def test_the_papers_name_keeps_its_rows_and_files_and_lets_animals_skip_years(ca
     assert figures <= set(results.record["figures"])
     assert "histories.inp" in results.record["files"]
     assert "survival" in results.draws("best_model")
+
+
+def test_a_population_borrows_either_survival_of_sites_with_an_effort_file(cases, write, tmp_path):
+    records = cases / "tags" / "rotating_sites.csv"
+    visits = pd.read_csv(records)[["site", "year"]].drop_duplicates()
+    effort = write(visits.assign(nets=range(3, 19)).to_csv(index=False), "effort.csv")
+    results = run("mark_recapture", tmp_path, data_file=records, effort_file=effort)
+    assert {"calendar", "survival_by_year"} <= {*results.record["figures"]}
+    assert results.table("calendar").visited.sum() == 16
+    rows = estimates(results)
+    assert 0.05 < rows.estimate["chance_survival_fell"] < 0.95
+    for name, row in ((None, "survival"), ("survival_recent", "survival_recent")):
+        with pytest.warns(AnalysisWarning, match=f"The '{row}'"):
+            found, answer = recommended(results, name, "here")
+        draws = from_interval(results, answer, found)["values"]
+        assert np.quantile(draws, [0.025, 0.5, 0.975]) == pytest.approx(
+            rows.loc[row, ["lower", "estimate", "upper"]].to_list(), abs=0.002
+        )
+        assert max(draws) < 1
 
 
 def test_by_on_a_mark_file_points_to_its_groups(cases, tmp_path):

@@ -59,6 +59,8 @@ def _hdi_errors(draws: Floats, ends: tuple[float, float]) -> list[float]:
         return of_quantiles
     below = np.mean(draws < ends[0])
     least, most = np.clip([below - share_error, below + share_error], 0, 0.05)
+    if least == most:  # the interval cannot slide, as it ends at the last draw
+        return of_quantiles
     slid = np.quantile(draws, [[least, least + 0.95], [most, most + 0.95]])
     of_sliding = (slid[1] - slid[0]) * share_error / (most - least)
     return list(np.hypot(of_quantiles, of_sliding))

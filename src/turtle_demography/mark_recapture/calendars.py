@@ -10,6 +10,7 @@ from turtle_demography.displays import Displayed, counted
 from turtle_demography.labels import listed
 
 EFFORT, VISITED = "effort", "visited"
+ONE_AREA = "All sites"
 
 # A site's catch varies among its visits as a negative binomial of this size: by about 45%.
 _STEADINESS = 5
@@ -71,7 +72,8 @@ class Calendar(Displayed):
                 f"{source}, {self.visited.sum()} of the {whole} had a survey. On the rest p is 0."
             )
         else:
-            text = f"{source}, some sites were not visited on all {whole}: {listed(gaps, 6)}. "
+            text = f"{source}, of the {whole} there was a visit to {listed(gaps, 6)}. "
+            text += "The other sites were visited on all. " * (len(gaps) < len(self.sites))
             text += (
                 "Animals are also caught away from where they were marked, so p is lower, but not "
                 "0, when that site was not visited. It is the term `visited` in a model."

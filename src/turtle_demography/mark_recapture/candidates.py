@@ -59,42 +59,37 @@ def fit_default_models(
         first, later = fitted.maximum.estimate[fitted.design.places["S"]][:2]
         return first > later and score(model) > score(model | {"S": rest or "."}) - _CLEARLY_BETTER
 
+    def with_trend(model: Rates) -> float:
+        """Without a trend, a fall in survival would be put down to capture or to age."""
+        return score(_with(model, "S", TREND) if curves else model)
+
     score(survivals[0] | detections[0] | movements[0])
     general = {"S": "2age"} if {"S": "2age"} in survivals else survivals[0]
-    # Without a trend in survival, a fall in it would be put down to capture.
-    changing = _with(general, "S", TREND) if curves else general
-    detection = min(detections, key=lambda each: score(changing | each | movements[-1]))
+    detection = min(detections, key=lambda each: with_trend(general | each | movements[-1]))
     for each in detections if histories.live_only else ():  # the textbook's, for comparison
         score(survivals[0] | each | movements[0])
-    steady = [
-        survival | detection | movement for survival, movement in product(survivals, movements)
-    ]
+    steady = [each | detection | movement for each, movement in product(survivals, movements)]
 
     # Where age matters, add age classes for as long as each clearly helps.
     ladder = [".", *(f"{n}age" for n in range(2, min(_MOST_AGE_CLASSES + 1, histories.intervals)))]
     aged = [{"S": ages} | detection | movements[-1] for ages in ladder]
     for fewer, last, more in zip(aged, aged[1:], aged[2:], strict=False):
-        if general["S"] != "2age" or score(last) > score(fewer) - _CLEARLY_BETTER:
+        if general["S"] != "2age" or with_trend(last) > with_trend(fewer) - _CLEARLY_BETTER:
             break
         steady.append(more)
 
-    def leading(models: Options) -> Options:
-        ranked = [m for m in sorted(models, key=score) if not is_backwards(m)]
-        near = [m for m in ranked if score(m) < score(ranked[0]) + _IN_THE_RUNNING]
-        return near[:_MOST_WITH_TRENDS] or ranked[:1]
-
-    steady = leading(steady)
-    best = steady[0]
-    if curves:
-        best = min(steady, key=lambda model: score(_with(model, "S", TREND)))
-        for curve in curves[1:]:
-            score(_with(best, "S", curve))
-        if histories.recaptures and not {"t", EFFORT} & set(detection["p"].split("+")):
-            # A drift in capture must have its chance to explain what a trend in survival does.
-            score(_with(best, "p", TREND))
-            score(_with(_with(best, "S", TREND), "p", TREND))
+    ranked = [model for model in sorted(steady, key=score) if not is_backwards(model)]
+    leading = [model for model in ranked if score(model) <= score(ranked[0]) + _IN_THE_RUNNING]
+    best = min([*leading[:_MOST_WITH_TRENDS], ranked[0] | survivals[0]], key=with_trend)
+    for curve in curves[1:]:
+        score(_with(best, "S", curve))
+    if curves and histories.recaptures and not {"t", EFFORT} & set(detection["p"].split("+")):
+        # A drift in capture must have its chance to explain what a trend in survival does.
+        score(_with(best, "p", TREND))
+        score(_with(_with(best, "S", TREND), "p", TREND))
     if _carries(histories, _events(histories), _TO_CARRY_SURVIVAL):
         score(_with(best, "S", "t"))
+        score(best | {"S": "t"})
     dropped = {text for text, model in list(tried.items()) if is_backwards(model)}
     return [each for text, each in fits.items() if text not in dropped]
 

@@ -83,7 +83,9 @@ def recommend(
         _APPARENT if analysis.histories.live_only else _REPORTS,
     ]
     if by_year:
-        why += f" It is the mean over the intervals from {periods.in_words(periods.whole)}."
+        why += (
+            f" It is the mean of {periods.in_words(periods.whole)}, with each year counted alike."
+        )
     return Answer(
         "survival",
         _label(analysis),

@@ -8,7 +8,7 @@ from turtle_demography.arrays import Flags
 from turtle_demography.displays import counted
 from turtle_demography.errors import warn
 from turtle_demography.labels import listed
-from turtle_demography.mark_recapture.calendars import Calendar
+from turtle_demography.mark_recapture.calendars import ONE_AREA, Calendar
 from turtle_demography.mark_recapture.histories import Histories
 
 # Up to this share of recaptures may come when the animal's site was not visited, as slips do.
@@ -64,7 +64,7 @@ def _are_one_area(histories: Histories, missed: Flags, visited: Flags) -> bool:
 def _as_one_area(histories: Histories, calendar: Calendar) -> Histories:
     whole = replace(
         calendar,
-        sites=("All sites",),
+        sites=(ONE_AREA,),
         caught=calendar.caught.sum(axis=0, keepdims=True),
         visited=calendar.visited.sum(axis=0, keepdims=True) > 0,
         effort=None if calendar.effort is None else np.nansum(calendar.effort, axis=0)[None],

@@ -53,7 +53,9 @@ class Periods:
 
     def in_words(self, weights: Floats | Flags) -> str:
         first, last = (self.names[place] for place in np.flatnonzero(weights)[[0, -1]])
-        return first if first == last else f"{first} to {last}"
+        span = first if first == last else f"{first} to {last}"
+        # Histories with no dates number their occasions, and "in 2 to 6" would say nothing.
+        return f"interval{'s' * (first != last)} {span}" if len(last) < 4 else span
 
     @property
     def _is_later(self) -> Flags:

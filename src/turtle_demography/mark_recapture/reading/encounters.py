@@ -37,6 +37,7 @@ from turtle_demography.mark_recapture.reading.study import NO_COLUMNS, Study
 from turtle_demography.mark_recapture.reading.surveys import (
     HOME,
     NO_SITE,
+    counting_as_used,
     read_sites,
     with_calendar,
 )
@@ -48,7 +49,7 @@ from turtle_demography.mark_recapture.records import (
     with_season_found,
 )
 from turtle_demography.readers.capture_times import YEAR, without_stray_years
-from turtle_demography.readers.columns import ANIMAL, DATE, SITE, Column
+from turtle_demography.readers.columns import ANIMAL, DATE, Column
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import header_has, read_headers, row_list
@@ -130,38 +131,32 @@ def read_encounters(
     wanted = encounters_in(study.models) if study.encounters == "auto" else study.encounters
     time_file = opened_if_given(study.time_file, "time_file")
     by_time = time_covariate_names(time_file, covariates_in(study.models), options)
-    effort_file = opened_if_given(study.effort_file, "effort_file")
+    has_effort_file = bool(opened_if_given(study.effort_file, "effort_file"))
     layout, occasions = layout_of(path, options)
-    elsewhere = {*by_time, *[EFFORT] * bool(effort_file)}
+    elsewhere = {*by_time, *[EFFORT] * has_effort_file}
     if layout != "inp" and not header_has(read_headers(path, options), Column(VISITED), options):
         elsewhere.add(VISITED)
     covariates = [name for name in covariates_in(study.models) if name not in elsewhere]
     sites = None if layout == "inp" else read_sites(path, options)
-    names = {n: h for n, h in options.column_names().items() if n != SITE.name or n in covariates}
+    own = options
     if layout != "inp" and len(study.group_columns) == 1:
-        names["group"] = study.group_columns[0]
-    own = replace(options, columns=names or None)
-    if layout == "records":
-        found = _from_records(path, study, wanted, covariates, sites, own)
-    else:
-        raw = _raw(path, layout, occasions, study, wanted, covariates, own)
-        if sites is not None:
-            homes = sites.reindex(raw.rows).fillna(NO_SITE).to_frame(HOME)
-            raw = replace(raw, covariates=pd.concat([raw.covariates, homes], axis=1))
-        found = Encounters(_parsed(path, raw, study, wanted), layout, tags=raw.animals)
+        own = replace(options, columns=options.column_names() | {"group": study.group_columns[0]})
+    with counting_as_used(sites):
+        if layout == "records":
+            found = _from_records(path, study, wanted, covariates, sites, own)
+        else:
+            raw = _raw(path, layout, occasions, study, wanted, covariates, own)
+            if sites is not None:
+                homes = sites.reindex(raw.rows).fillna(NO_SITE).to_frame(HOME)
+                raw = replace(raw, covariates=pd.concat([raw.covariates, homes], axis=1))
+            found = Encounters(_parsed(path, raw, study, wanted), layout, tags=raw.animals)
 
     histories = with_known_covariates(_as_wanted(found.histories, wanted))
     warn_of_rare_states(histories)
     histories = with_calendar(
-        histories,
-        _captures_by_site(found.rebuilt),
-        effort_file,
-        options,
-        rules=found.rules,
-        period=study.occasion,
-        empty_is_surveyed=study.empty_is_surveyed,
+        histories, _captures_by_site(found.rebuilt), study, found.rules, options
     )
-    if not (study.empty_is_surveyed or effort_file):
+    if not (study.empty_is_surveyed or has_effort_file):
         histories = with_empty_occasions_unsurveyed(histories)
     if study.intervals:
         histories = histories.with_intervals(study.intervals)
@@ -202,9 +197,9 @@ def _from_records(
             "first_year and last_year."
         )
         records = records[~stray]
-    if sites is not None and sites.name != table.headers.get("state"):
+    if sites is not None:
         records = records.assign(**{HOME: sites.reindex(records.index).fillna(NO_SITE)})
-        covariates = [*covariates, HOME]
+        covariates = [*covariates, *[HOME] * (sites.name != table.headers.get("state"))]
     if wanted is None and "dead" not in records:
         records = records.assign(dead=False)
     live_only = wanted in ("live", "multistate")

@@ -1,22 +1,33 @@
 """The sites of a study and their calendar: from an effort file, or else from the captures."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from turtle_demography.arrays import Integers
+from turtle_demography.arrays import Flags, Integers
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion, warn
 from turtle_demography.labels import listed, squeeze
 from turtle_demography.mark_recapture import Histories, StudyRules
-from turtle_demography.mark_recapture.calendars import Calendar, visits_from_catches
+from turtle_demography.mark_recapture.calendars import ONE_AREA, Calendar, visits_from_catches
+from turtle_demography.mark_recapture.reading.study import Study
 from turtle_demography.mark_recapture.seasons import find_season, period_starts, seasons_of
 from turtle_demography.mark_recapture.sites import on_calendar
-from turtle_demography.readers.columns import ANIMAL, DATE, SITE, matching_headers
+from turtle_demography.readers.column_use import column_uses, report_use
+from turtle_demography.readers.columns import (
+    ANIMAL,
+    DATE,
+    SITE,
+    chosen_header,
+    matching_headers,
+    position_of,
+)
 from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
-from turtle_demography.readers.source import Source
+from turtle_demography.readers.source import Source, opened_if_given
 from turtle_demography.readers.table import read_headers, read_table
 
 # The covariate under which each animal's site is carried until the calendar is known.
@@ -31,12 +42,14 @@ _FIRST_YEAR = 1000
 def read_sites(path: Source, options: ReadOptions) -> pd.Series | None:
     """Each row's site, under the name of its header; None if the file has no column of sites."""
     headers, names = read_headers(path, options, (ANIMAL, DATE, SITE)), options.column_names()
-    chosen = {ours: theirs for ours, theirs in names.items() if SITE.name in (ours, theirs)}
-    chosen = {} if set(chosen) - {SITE.name} and not names.get(SITE.name) else chosen
-    found = [headers[place] for place in matching_headers(SITE, headers, chosen)]
-    if chosen and not found:
-        hint = suggestion(chosen[SITE.name], headers)
-        raise InputError(f"{path}: columns names '{chosen[SITE.name]}', which it lacks. {hint}")
+    # Its header may also be given as that of the states or the groups.
+    found = [headers[place] for place in matching_headers(SITE, headers, {})]
+    if (chosen := chosen_header(SITE, headers, names)) and chosen != SITE.name:
+        if (place := position_of(chosen, headers)) is not None:
+            found = [headers[place]]
+        elif SITE.name not in found:
+            hint = suggestion(chosen, headers)
+            raise InputError(f"{path}: columns names '{chosen}', which it lacks. {hint}")
     if not found:
         return None
     if len(found) > 1:
@@ -51,40 +64,65 @@ def read_sites(path: Source, options: ReadOptions) -> pd.Series | None:
     return sites.fillna(NO_SITE).rename(found[0])
 
 
+@contextmanager
+def counting_as_used(sites: pd.Series | None) -> Iterator[None]:
+    """The sites are read on their own, so the readings within would list them as unused."""
+    try:
+        with column_uses() as uses:
+            yield
+    finally:
+        for use in uses:
+            if sites is not None and sites.name in use.unused:
+                unused = tuple(header for header in use.unused if header != sites.name)
+                use = replace(
+                    use, headers={**use.headers, SITE.name: str(sites.name)}, unused=unused
+                )
+            report_use(use)
+
+
 def with_calendar(
     histories: Histories,
     captures: pd.DataFrame | None,
-    effort_file: Source | None,
-    options: ReadOptions,
-    *,
+    study: Study,
     rules: StudyRules | None,
-    period: str,
-    empty_is_surveyed: bool,
+    options: ReadOptions,
 ) -> Histories:
-    """`captures` has the `site` and `occasion` of each dated capture, where those are known.
+    """`captures` has the `site` and `occasion` of each capture, if records name their sites.
 
     `rules` are those that put the records' dates into seasons, if there were dates.
     """
+    effort_file = opened_if_given(study.effort_file, "effort_file")
     effort = read_effort(effort_file, options) if effort_file else None
-    is_by_site = effort is not None and "site" in effort and effort.site.notna().any()
-    histories, sites, caught = _catches(histories, captures)
+    listed_sites = effort.site.dropna().unique() if effort is not None and "site" in effort else ()
+    is_by_site, empty_is_surveyed = len(listed_sites) > 0, study.empty_is_surveyed
+    # With no column of sites, the states or the groups may be sites. A user's own models are
+    # fitted as written, unless the effort file names those sites.
+    has_sites = captures is not None or HOME in histories.covariates
+    are_listed = {*map(squeeze, listed_sites)} & {
+        *map(squeeze, histories.states or histories.groups)
+    }
+    may_be_sites = has_sites or bool(are_listed if is_by_site else not study.models)
+    histories, sites, caught = _catches(histories, captures, may_be_sites)
     if len(sites) > _MOST_SITES and not is_by_site:
         warn(
             f"The column of sites has {len(sites):,} values, too many to find when each was "
             "visited. If they have their own calendars, group them, or give effort_file."
         )
-        sites, caught = ("All sites",), caught.sum(axis=0, keepdims=True)
+        sites, caught = (ONE_AREA,), caught.sum(axis=0, keepdims=True)
         histories = replace(histories, site=np.zeros_like(histories.group))
     surveyed = caught.any(axis=0) | empty_is_surveyed
     calendar = Calendar(sites, histories.occasion_names, caught, np.tile(surveyed, (len(sites), 1)))
     if effort is not None and effort_file:
-        effort = effort.assign(occasion=_occasions(effort, histories, rules, period, effort_file))
+        effort = effort.assign(
+            occasion=_occasions(effort, histories, rules, study.occasion, effort_file)
+        )
         calendar = _as_listed(calendar, effort[effort.surveyed], effort_file.name, histories)
     if len(sites) > 1 and not (is_by_site or empty_is_surveyed):
         visited = visits_from_catches(caught, calendar.visited[0] & surveyed)
         visited[np.array(sites) == NO_SITE] = True
         visited = calendar.visited & (visited | ~surveyed)
-        if (visited != calendar.visited).any():
+        matters = has_sites | (caught.cumsum(axis=1) > 0)
+        if (matters & (visited != calendar.visited)).any():
             calendar = replace(calendar, visited=visited, source="")
     if effort is None and not calendar.differs_by_site:
         return replace(histories, site=None).tallied()
@@ -92,18 +130,20 @@ def with_calendar(
 
 
 def _catches(
-    histories: Histories, captures: pd.DataFrame | None
+    histories: Histories, captures: pd.DataFrame | None, may_be_sites: bool
 ) -> tuple[Histories, tuple[str, ...], Integers]:
     """The histories with each animal's `site`, the sites, and the catch of each by occasion."""
     if HOME in histories.covariates:
-        homes = histories.covariates[HOME].fillna(NO_SITE).to_numpy(str)
+        homes = histories.covariates[HOME].to_numpy(str)
         histories = replace(histories, covariates=histories.covariates.drop(columns=HOME))
-    elif histories.state is not None:
+    elif may_be_sites and histories.state is not None:
         codes = range(1, len(histories.states) + 1)
         caught = np.array([histories.frequency @ (histories.state == code) for code in codes])
         return histories, histories.states, caught
+    elif may_be_sites and len(histories.groups) > 1:
+        homes = np.array(histories.groups)[histories.group]
     else:
-        homes, captures = np.full(histories.group.size, "All sites"), None
+        homes = np.full(histories.group.size, ONE_AREA)
     sites = np.unique([*homes, *([] if captures is None else captures.site)])
     site, caught = np.searchsorted(sites, homes), np.zeros((sites.size, histories.occasions), int)
     if captures is None:
@@ -172,7 +212,7 @@ def _as_listed(
         f"{unlisted[site, occasion]} at {calendar.sites[site]} in {calendar.occasions[occasion]}"
         for site, occasion in np.argwhere(unlisted)
     ]
-    places = [place.replace(" at All sites", "") for place in places]
+    places = [place.replace(f" at {ONE_AREA}", "") for place in places]
     if unlisted.max() > (0 if histories.site is None else _A_FEW):
         raise InputError(
             f"{file} lists no survey where animals were caught: {listed(places)}. Add those "
@@ -186,11 +226,11 @@ def _as_listed(
     return replace(calendar, visited=visited, effort=effort, source=file)
 
 
-def _rows_of_each_site(calendar: Calendar, surveys: pd.DataFrame, file: str) -> np.ndarray:
+def _rows_of_each_site(calendar: Calendar, surveys: pd.DataFrame, file: str) -> Flags:
     """Whether each survey (columns) was of each site (rows). One that names no site was of all."""
     named = surveys.get("site", pd.Series(None, surveys.index, object))
     theirs = list(named.dropna().unique())
-    if not theirs or calendar.sites == ("All sites",):
+    if not theirs or calendar.sites == (ONE_AREA,):
         if len(theirs) > 1:
             warn(
                 f"{file} has {len(theirs)} sites and the captures name none, so the sites' surveys "
