@@ -133,7 +133,9 @@ def test_free_text_places_leave_the_likelihood_as_it_was(rng, places, note):
 def test_animals_that_move_can_be_caught_when_their_site_is_not_visited(rng):
     histories = worlds.WORLDS["sites are visited in turn, and animals move"](rng)
     assert histories.calendar.animals_move
-    assert all("visited" in fit.design.model.variables for fit in mr.analyse(histories).fits)
+    analysis = mr.analyse(histories)
+    assert all("visited" in fit.design.model.variables for fit in analysis.fits)
+    assert mr.recommend(analysis, None).flag == "may be too high"
     assert "term visited" in mr.recommend(mr.analyse(histories, "Phi(.) p(.)"), None).caution
 
 

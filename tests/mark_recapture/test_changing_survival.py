@@ -38,9 +38,9 @@ def test_each_year_counts_alike_though_the_early_ones_have_most_animals(rng):
 
 
 def test_a_steady_survival_raises_no_alarm(rng):
-    overall, recent, by_year = answers(mr.analyse(worlds.WORLDS["clean"](rng)))
+    overall, recent, by_year = answers(mr.analyse(study(rng, 0.85, [1000] * 10)))
     assert 0.05 < by_year.chance_of_fall < 0.95
-    assert recent.lower < 0.85 < recent.upper
+    assert recent.estimate == pytest.approx(0.85, abs=0.015)
     assert "probably" not in overall.caution
 
 
@@ -110,6 +110,11 @@ def test_the_recent_survival_comes_from_the_posterior_when_the_mean_does():
 def test_in_a_very_short_study_the_recent_survival_is_the_whole_one(rng):
     overall, recent, by_year = answers(mr.analyse(study(rng, 0.8, [200] * 4)))
     assert (recent.row(), by_year) == (overall.row(), None)
+
+
+def test_skipping_in_a_study_too_short_to_model_it_is_said_beside_the_answer(rng):
+    world = worlds.World(400, years=4, capture=0.7, leaves=0.85, returns=0.45)
+    assert "surveys are too few" in answers(mr.analyse(worlds.study(world, rng)))[0].caution
 
 
 def test_a_failed_predictive_check_stands_beside_the_answer(rng):

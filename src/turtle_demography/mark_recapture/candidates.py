@@ -11,6 +11,7 @@ from turtle_demography.mark_recapture.calendars import EFFORT, VISITED
 from turtle_demography.mark_recapture.fitting import BarkerFit
 from turtle_demography.mark_recapture.histories import FOUND_DEAD, RESIGHTED, Histories
 from turtle_demography.mark_recapture.notation import POWERS, TREND
+from turtle_demography.mark_recapture.yearly import yearly_survival
 
 SIGNIFICANT, SIGNIFICANT_Z = 0.05, 1.96
 # A rate varies by time only if the study has this many of its events to an interval.
@@ -64,6 +65,12 @@ def fit_default_models(
         return score(_with(model, "S", TREND) if curves else model)
 
     score(survivals[0] | detections[0] | movements[0])
+    if histories.live_only and not histories.states and len(movements) > 1:
+        # With under five surveys of an animal, absence cannot be told from death.
+        score(returning := survivals[0] | detections[0] | movements[-1])
+        if not yearly_survival(fits[_text(returning)]):
+            movements = movements[:1]
+            del fits[_text(returning)], tried[_text(returning)]
     general = {"S": "2age"} if {"S": "2age"} in survivals else survivals[0]
     detection = min(detections, key=lambda each: with_trend(general | each | movements[-1]))
     for each in detections if histories.live_only else ():  # the textbook's, for comparison
@@ -83,6 +90,8 @@ def fit_default_models(
     best = min([*leading[:_MOST_WITH_TRENDS], ranked[0] | survivals[0]], key=with_trend)
     for curve in curves[1:]:
         score(_with(best, "S", curve))
+    if curves and best["S"] == "2age":  # the share of transients can drift on its own
+        score(best | {"S": f"2age*{TREND}"})
     if curves and histories.recaptures and not {"t", EFFORT} & set(detection["p"].split("+")):
         # A drift in capture must have its chance to explain what a trend in survival does.
         score(_with(best, "p", TREND))

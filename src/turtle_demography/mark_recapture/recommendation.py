@@ -13,7 +13,8 @@ from turtle_demography.mark_recapture.analysis import Analysis
 from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.candidates import SIGNIFICANT, SIGNIFICANT_Z, shows_absences
 from turtle_demography.mark_recapture.cells import by_time
-from turtle_demography.mark_recapture.fitting import with_logit_interval
+from turtle_demography.mark_recapture.fitting import NOT_IDENTIFIED, with_logit_interval
+from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.notation import POWERS, age_classes
 from turtle_demography.mark_recapture.predictive import MOVES, Predicted
 from turtle_demography.mark_recapture.through_time import SurvivalByYear
@@ -28,6 +29,7 @@ _MOST_WITHOUT_ERRORS = 0.5
 _WIDEST_USEFUL = 0.5
 _FEW_ENCOUNTERS = 20
 _NOBODY_LEAVES = 0.97
+_OFTEN_MISSED = 0.2
 
 _NO_ERROR = (
     "since the likelihood is too flat, or its maximum too near a bound, for a standard error."
@@ -36,6 +38,7 @@ _OWN_PRIOR = (
     "since you have edited its prior, and maximum likelihood would ignore that. Its interval does "
     "not allow for the choice among models, or for overdispersion."
 )
+_TOO_FEW_SURVEYS = "The surveys are too few for such a model, so survival may be biased."
 _APPARENT = (
     "Captures alone cannot tell death from leaving for good or from losing every tag, so true "
     "survival may be higher."
@@ -97,6 +100,7 @@ def recommend(
         assumes=_assumptions(analysis),
         caution=" ".join(filter(None, cautions)),
         draws=draws,
+        flag=_flag(analysis, is_sampled=draws is not None),
     ).flagged(flag)
 
 
@@ -224,13 +228,37 @@ def _assumptions(analysis: Analysis) -> tuple[str, ...]:
     return (*always, "Reports are as likely far from the study as near it.")
 
 
+def _flag(analysis: Analysis, is_sampled: bool) -> str:
+    # Animals that are hard to catch pass for ones that stay away for years, and so for the dead.
+    lets_return = analysis.histories.live_only and analysis.best.design.model.lets_animals_return
+    if (
+        is_sampled
+        and lets_return
+        and analysis.tests.z["2.CT"] < 0
+        and not analysis.best.edits.prior
+    ):
+        return NOT_IDENTIFIED
+    return "may be too high" if _moves_matter(analysis.histories) else ""
+
+
+def _moves_matter(histories: Histories) -> bool:
+    """Whether animals move, and spend much of the study without a visit to their first site."""
+    if histories.site is None or VISITED not in histories.site_covariates:
+        return False
+    marked = np.arange(histories.occasions) > histories.first_capture[:, None]
+    visited = histories.site_covariates[VISITED][histories.site]
+    missed = 1 - np.average(visited, weights=marked * histories.frequency[:, None])
+    return bool(missed > _OFTEN_MISSED)
+
+
 def _doubts(analysis: Analysis, predicted: Predicted | None) -> list[str]:
     """Signs of trouble in these histories. Each is also given as a warning."""
     histories, left, doubts = analysis.histories, analysis.unexplained, []
     if "2.CT" in left.index and shows_absences(analysis.tests):
+        remedy = _TOO_FEW_SURVEYS if analysis.has_default_models else "Add F(.) F'(.) to one."
         doubts.append(
             "Being caught changes when an animal is next caught (test 2.CT), and no model allows "
-            "for it. Add F(.) F'(.) to one."
+            f"for it. {remedy}"
         )
     elif "3.SR" in left.index and left.z["3.SR"] > SIGNIFICANT_Z:
         doubts.append(
@@ -244,7 +272,8 @@ def _doubts(analysis: Analysis, predicted: Predicted | None) -> list[str]:
         )
     if histories.live_only and not histories.states and analysis.tests.z["2.CT"] < -SIGNIFICANT_Z:
         doubts.append(
-            "Some animals seem easier to catch than others (test 2.CT), which can bias survival."
+            "Some animals seem easier to catch than others (test 2.CT). That can bias survival by "
+            "a few percent either way, which the interval does not allow for."
         )
     # How animals move among states has little bearing on their survival.
     if predicted and (missed := [name for name in predicted.missed if name != MOVES]):
@@ -256,6 +285,11 @@ def _doubts(analysis: Analysis, predicted: Predicted | None) -> list[str]:
         doubts.append(
             "The sites have their own calendars, and the best model does not allow for that. Add "
             "the term visited to p, as in p(visited) or p(t+visited)."
+        )
+    elif _moves_matter(histories):
+        doubts.append(
+            "Animals move among sites that were often not visited, which these models allow for "
+            "only roughly, so survival may be too high. Set encounters to multistate."
         )
     again = histories.recaptures + int(histories.frequency @ (histories.between > 0).sum(axis=1))
     if again < _FEW_ENCOUNTERS:
