@@ -147,6 +147,14 @@ def test_one_animal_at_another_site_does_not_undo_the_calendar(records):
     assert survival == pytest.approx(0.833, abs=0.003)
 
 
+def test_animals_marked_at_no_site_are_left_out_where_calendars_differ(records, visits):
+    is_blank = records.animal.isin(records.animal.unique()[::10])
+    with pytest.warns(AnalysisWarning, match="Left out 42 animals with no site"):
+        histories = read(records.assign(site=records.site.mask(is_blank)))
+    deviance = by_hand(records[~is_blank], visits)[2]
+    assert mr.fit_barker(histories, "Phi(.) p(.)").neg2_log_lik == pytest.approx(deviance, abs=1e-3)
+
+
 def as_inp(records, write):
     rows = as_strings(records)
     counts = pd.get_dummies(rows.site, dtype=int).astype(str).agg(" ".join, axis=1)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags, Integers
+from turtle_demography.displays import counted
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion, warn
 from turtle_demography.labels import listed, squeeze
 from turtle_demography.mark_recapture import Histories, StudyRules
@@ -126,7 +127,21 @@ def with_calendar(
             calendar = replace(calendar, visited=visited, source="")
     if effort is None and not calendar.differs_by_site:
         return replace(histories, site=None).tallied()
-    return on_calendar(histories, calendar)
+    return on_calendar(_without_unplaced(histories, calendar), calendar)
+
+
+def _without_unplaced(histories: Histories, calendar: Calendar) -> Histories:
+    """Where calendars differ, an animal marked at no known site would seem to skip years."""
+    if histories.site is None or not calendar.differs_by_site:
+        return histories
+    unplaced = np.array(calendar.sites)[histories.site] == NO_SITE
+    if not 0 < (animals := histories.frequency[unplaced].sum()) < histories.animals / 2:
+        return histories
+    warn(
+        f"Left out {counted(int(animals), 'animal')} with no site at first capture, since the "
+        "sites were visited on different occasions. Fill in those sites to keep them."
+    )
+    return histories.rows(~unplaced)
 
 
 def _catches(
