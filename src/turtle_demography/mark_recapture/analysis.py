@@ -24,13 +24,12 @@ from turtle_demography.mark_recapture.notation import TREND, age_classes, is_cov
 from turtle_demography.mark_recapture.posterior import sample_barker
 from turtle_demography.mark_recapture.predictive import Predicted, predict
 from turtle_demography.mark_recapture.programs import plain_program
-from turtle_demography.mark_recapture.residents import survival_by_model
+from turtle_demography.mark_recapture.residents import survival_by_model, with_resident_survival
 from turtle_demography.mark_recapture.through_time import Periods
 from turtle_demography.mark_recapture.yearly import (
     YearlySurvival,
     informed_periods,
     means_by_model,
-    with_survival_draws,
     yearly_survival,
 )
 
@@ -137,7 +136,7 @@ class Analysis(Displayed):
     def sample_best(self, sampler: Sampler, prior_scale: float = 1.0) -> Fit:
         """The best model's posterior, with draws of `resident_survival`."""
         posterior = sample_barker(self.histories, self.best.design, sampler, prior_scale)
-        return with_survival_draws(posterior, self.yearly[0], self.periods)
+        return with_resident_survival(posterior, self.best)
 
     def rates_of(self, posterior: Fit) -> pd.DataFrame:
         """The best model's posterior rates, under their names."""

@@ -1,13 +1,23 @@
 """The annual survival of residents: one number from any model, however its survival varies."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
 from turtle_demography.arrays import Floats
+from turtle_demography.inference import Fit
 from turtle_demography.mark_recapture.fitting import BarkerFit, with_logit_interval
+from turtle_demography.mark_recapture.yearly import (
+    NEAR_ONE,
+    informed_periods,
+    varies_with_time,
+    yearly_survival,
+    years_at_risk,
+)
 
-AT_BOUND = 0.999
+_DRAWS_AT_ONCE = 200
 
 
 def resident_survival(fit: BarkerFit, c_hat: float = 1.0) -> tuple[float, float]:
@@ -23,32 +33,27 @@ def resident_survival(fit: BarkerFit, c_hat: float = 1.0) -> tuple[float, float]
     rates = expit(rows @ fit.maximum.estimate)
     mean, gradient = float(shares @ rates), (shares * rates * (1 - rates)) @ rows
     se = fit.maximum.standard_errors(gradient[None])[0] * np.sqrt(c_hat)
-    return mean, float(se) if 1 - AT_BOUND < mean < AT_BOUND else np.nan
+    return mean, float(se) if 1 - NEAR_ONE < mean < NEAR_ONE else np.nan
+
+
+def with_resident_survival(posterior: Fit, fit: BarkerFit) -> Fit:
+    """With draws of `resident_survival`, and if it varies, of each year's and the recent one."""
+    if (model := yearly_survival(fit)) is None:
+        return posterior
+    theta, (periods, _) = posterior["theta"], informed_periods(fit)
+    parts = np.array_split(theta, -(-len(theta) // _DRAWS_AT_ONCE))
+    yearly = np.vstack([model.at(part) for part in parts])
+    yearly = yearly.reshape(*posterior.draws["theta"].shape[:2], -1)
+    added = {"resident_survival": yearly @ periods.whole}
+    if varies_with_time(fit):
+        added |= {"recent_survival": yearly @ periods.recent, "yearly_survival": yearly}
+    return replace(posterior, draws={**posterior.draws, **added})
 
 
 def survival_by_model(fits: list[BarkerFit], c_hat: float) -> pd.DataFrame:
     found = {str(fit.design.model): resident_survival(fit, c_hat) for fit in fits}
     table = pd.DataFrame.from_dict(found, orient="index", columns=["estimate", "se"])
     return with_logit_interval(table).rename_axis("model")
-
-
-def years_at_risk(fit: BarkerFit) -> Floats:
-    """Those of the oldest age class, over (class, interval, state).
-
-    An animal counts in each interval that it was known to start alive. In a multistate model it
-    counts when caught, in that state.
-    """
-    histories, design = fit.histories, fit.design
-    interval, oldest = np.arange(histories.occasions), design.shape[1] - 1
-    age = interval - histories.first_capture[:, None]
-    counted = (age >= oldest) & (interval < histories.intervals)
-    counted &= interval <= histories.last_encounter[:, None]
-    state = np.zeros_like(age) if histories.state is None else histories.state - 1
-    row, when = np.nonzero(counted & (state >= 0))
-    years = np.zeros(design.terms["S"].row[:, oldest, :, :, 0].shape)
-    cells = design.class_of_kind[histories.kind[row]], when, state[row, when]
-    np.add.at(years, cells, histories.frequency[row] * histories.years[when])
-    return years
 
 
 def _weighted_rows(fit: BarkerFit) -> tuple[Floats, Floats]:

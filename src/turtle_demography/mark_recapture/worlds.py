@@ -34,10 +34,8 @@ class World:
 
     marked_each_year: int = 100
     years: int = 10
-    survival: float | tuple[float, ...] = TRUTH["survival"]
     capture: float = 0.4
     capture_sd: float = 0.0
-    effort: float | tuple[float, ...] = 1.0
     transients: float | tuple[float, ...] = 0.0
     leaves: float = 0.0
     returns: float | tuple[float, ...] = 0.0
@@ -46,6 +44,8 @@ class World:
     resighting: float = 0.0
     recovery: float = 0.0
     reports_are_local: bool = False
+    survival: float | tuple[float, ...] = TRUTH["survival"]
+    effort: float | tuple[float, ...] = 1.0
 
 
 @dataclass(frozen=True)
@@ -162,8 +162,8 @@ _WORLDS: dict[str, World | Coast] = {
     "reports come only from near the study": _reported(leaves=0.15, reports_are_local=True),
     "survival falls": World(survival=_FALLS),
     "survival falls a little": World(survival=_steadily(0.88, 0.81)),
-    "survival falls late in 20 years": World(50, 20, (0.92,) * 13 + (0.75,) * 7),
-    "survival dips late in 20 years": World(40, 20, (0.87,) * 14 + (0.81,) * 6),
+    "survival falls late in 20 years": World(50, 20, survival=(0.92,) * 13 + (0.75,) * 7),
+    "survival dips late in 20 years": World(40, 20, survival=(0.87,) * 14 + (0.81,) * 6),
     "survival rises": World(survival=_RISES),
     "survival crashes for a year": World(survival=(0.85,) * 6 + (0.55,) + (0.85,) * 3),
     "effort falls, with no effort file": World(effort=_steadily(1.2, 0.8)),

@@ -1,7 +1,7 @@
 """Residents' survival in each interval under any model, and the intervals that the data inform."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
@@ -9,15 +9,14 @@ import pandas as pd
 from scipy.special import betaincinv, expit, ndtr
 
 from turtle_demography.arrays import Flags, Floats
-from turtle_demography.inference import Fit
 from turtle_demography.mark_recapture.cells import by_time
 from turtle_demography.mark_recapture.fitting import BarkerFit, with_logit_interval
 from turtle_demography.mark_recapture.m_array import waits
 from turtle_demography.mark_recapture.notation import age_classes
-from turtle_demography.mark_recapture.residents import AT_BOUND, years_at_risk
 from turtle_demography.mark_recapture.through_time import Periods
 
-_DRAWS, _DRAWS_AT_ONCE = 4000, 200
+NEAR_ONE = 0.999  # a mean survival above this is at its bound, and has no SE
+_DRAWS = 4000
 
 
 def varies_with_time(fit: BarkerFit) -> bool:
@@ -67,7 +66,7 @@ class YearlySurvival:
         """Over a period, with its SE, which is NaN if it has none."""
         mean = float(weights @ self.at(self.fit.maximum.estimate))
         se = self.fit.maximum.standard_errors((weights @ self._gradients())[None])[0]
-        return mean, float(se * np.sqrt(c_hat)) if 1 - AT_BOUND < mean < AT_BOUND else np.nan
+        return mean, float(se * np.sqrt(c_hat)) if 1 - NEAR_ONE < mean < NEAR_ONE else np.nan
 
     def draws(self, count: int, c_hat: float, rng: np.random.Generator) -> Floats:
         """Betas with the delta method's means, errors and correlations.
@@ -124,6 +123,25 @@ def yearly_survival(fit: BarkerFit) -> YearlySurvival | None:
     return YearlySurvival(fit, rows, shares, _filling(is_known, fit.histories.years[:intervals]))
 
 
+def years_at_risk(fit: BarkerFit) -> Floats:
+    """Those of the oldest age class, over (class, interval, state).
+
+    An animal counts in each interval that it was known to start alive. In a multistate model it
+    counts when caught, in that state.
+    """
+    histories, design = fit.histories, fit.design
+    interval, oldest = np.arange(histories.occasions), design.shape[1] - 1
+    age = interval - histories.first_capture[:, None]
+    counted = (age >= oldest) & (interval < histories.intervals)
+    counted &= interval <= histories.last_encounter[:, None]
+    state = np.zeros_like(age) if histories.state is None else histories.state - 1
+    row, when = np.nonzero(counted & (state >= 0))
+    years = np.zeros(design.terms["S"].row[:, oldest, :, :, 0].shape)
+    cells = design.class_of_kind[histories.kind[row]], when, state[row, when]
+    np.add.at(years, cells, histories.frequency[row] * histories.years[when])
+    return years
+
+
 def _sets_ages_apart(fit: BarkerFit) -> bool:
     return age_classes(fit.design.model.factors("S")) > 1
 
@@ -158,17 +176,3 @@ def averaged_draws(models: Sequence[YearlySurvival], weights: Floats, c_hat: flo
     weights = np.maximum(weights, 1e-300)
     counts = np.round(_DRAWS * weights / weights.sum()).astype(int)
     return np.vstack([each.draws(n, c_hat, rng) for each, n in zip(models, counts, strict=True)])
-
-
-def with_survival_draws(posterior: Fit, model: YearlySurvival | None, periods: Periods) -> Fit:
-    """With draws of `resident_survival`, and if it varies, of each year's and the recent one."""
-    if model is None:
-        return posterior
-    theta = posterior["theta"]
-    parts = np.array_split(theta, -(-len(theta) // _DRAWS_AT_ONCE))
-    yearly = np.vstack([model.at(part) for part in parts])
-    yearly = yearly.reshape(*posterior.draws["theta"].shape[:2], -1)
-    added = {"resident_survival": yearly @ periods.whole}
-    if varies_with_time(model.fit):
-        added |= {"recent_survival": yearly @ periods.recent, "yearly_survival": yearly}
-    return replace(posterior, draws={**posterior.draws, **added})
