@@ -109,7 +109,8 @@ def test_the_recent_survival_comes_from_the_posterior_when_the_mean_does():
 
 def test_in_a_very_short_study_the_recent_survival_is_the_whole_one(rng):
     overall, recent, by_year = answers(mr.analyse(study(rng, 0.8, [200] * 4)))
-    assert (recent.row(), by_year) == (overall.row(), None)
+    assert recent.row() == overall.row()
+    assert by_year.estimates().empty
 
 
 def test_skipping_in_a_study_too_short_to_model_it_is_said_beside_the_answer(rng):

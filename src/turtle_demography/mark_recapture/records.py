@@ -24,12 +24,10 @@ from turtle_demography.mark_recapture.seasons import (
     short_occasions,
     year_starting,
 )
-from turtle_demography.readers.capture_times import in_stray_seasons
 
 CAPTURE, SIGHTING, DEATH = "capture", "resighting", "death"
 
 _LONGEST_SEASON = 270  # days
-_HALF_A_YEAR = pd.Timedelta(days=183)
 _RARE_STATE = 2  # captures
 
 
@@ -134,7 +132,7 @@ def histories_from_records(
 
 def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     """The rules, with a year that turns in the quietest part of the captures' calendar."""
-    caught = _could_be_captures(records, rules)
+    caught = could_be_captures(records, rules)
     season = find_season(records["date"][caught if caught.any() else slice(None)])
     warn(f"{season} Set season_start and season_end to choose another.")
     if season.days > _LONGEST_SEASON:
@@ -150,29 +148,7 @@ def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     )
 
 
-def stray_captures(records: pd.DataFrame, rules: StudyRules, period: str) -> pd.Series:
-    """Which records are one or two captures in a season of their own, as a mistyped year makes.
-
-    Deaths and reports are never strays, and nor is a season that the rules' years take in.
-    """
-    season, in_season = seasons_of(records["date"], rules.season_start, rules.season_end)
-    caught = _could_be_captures(records, rules) & in_season
-    caught &= season.between(rules.first_year or -np.inf, rules.last_year or np.inf)
-    stray = in_stray_seasons(season[caught], records["animal"][caught])
-    stray = stray.reindex(records.index, fill_value=False)
-    if not stray.any():
-        return stray
-    rest = records["date"][caught & ~stray]
-    if rules.first_year:
-        stray &= records["date"] > rest.max()
-    if rules.last_year:
-        stray &= records["date"] < rest.min()
-    if period != "year":  # a short occasion may fall just across the new year from the rest
-        stray[stray] = [(rest - day).abs().min() > _HALF_A_YEAR for day in records["date"][stray]]
-    return stray
-
-
-def _could_be_captures(records: pd.DataFrame, rules: StudyRules) -> pd.Series:
+def could_be_captures(records: pd.DataFrame, rules: StudyRules) -> pd.Series:
     caught = _in_place(records, rules) & ~_deaths(records, rules)
     return caught & _is_one_of(records, "species", [rules.species]) if rules.species else caught
 

@@ -10,13 +10,15 @@ import pandas as pd
 
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed, squeeze, words
-from turtle_demography.mark_recapture import Histories
+from turtle_demography.mark_recapture import Histories, StudyRules
 from turtle_demography.mark_recapture.reading.covariates import (
     GROUP,
     covariate_columns,
     without_zero_lengths,
 )
-from turtle_demography.readers.capture_times import dated, time_columns
+from turtle_demography.mark_recapture.records import could_be_captures
+from turtle_demography.mark_recapture.seasons import seasons_of
+from turtle_demography.readers.capture_times import dated, in_stray_seasons, time_columns
 from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, opened
@@ -39,6 +41,7 @@ _ALIVE = re.compile(
     r"capture[d]?|viv[oa]|vivante?|nuev[oa]|nov[oa]|nouveau|nouvelle|生|生存|新規|再捕"
 )
 _DETECTED = ("detected", "detection", "seen", "captured", "caught", "observed", "present")
+_HALF_A_YEAR = pd.Timedelta(days=183)
 _TOO_MANY_TO_BE_LUCKY = 30  # captures, with none missed
 
 
@@ -132,6 +135,28 @@ def without_absences(table: Table, records: pd.DataFrame, name: str) -> pd.DataF
     if absent.any():
         warn(f"{table.path.name}: {absent.sum():,} rows say no under '{name}', and were left out.")
     return records[~absent].drop(columns=name)
+
+
+def stray_captures(records: pd.DataFrame, rules: StudyRules, period: str) -> pd.Series:
+    """Which records are one or two captures in a season of their own, as a mistyped year makes.
+
+    Deaths and reports are never strays, and nor is a season that the rules' years take in.
+    """
+    season, in_season = seasons_of(records["date"], rules.season_start, rules.season_end)
+    caught = could_be_captures(records, rules) & in_season
+    caught &= season.between(rules.first_year or -np.inf, rules.last_year or np.inf)
+    stray = in_stray_seasons(season[caught], records["animal"][caught])
+    stray = stray.reindex(records.index, fill_value=False)
+    if not stray.any():
+        return stray
+    rest = records["date"][caught & ~stray]
+    if rules.first_year:
+        stray &= records["date"] > rest.max()
+    if rules.last_year:
+        stray &= records["date"] < rest.min()
+    if period != "year":  # a short occasion may fall just across the new year from the rest
+        stray[stray] = [(rest - day).abs().min() > _HALF_A_YEAR for day in records["date"][stray]]
+    return stray
 
 
 def refuse_full_grid(histories: Histories, file: str) -> None:

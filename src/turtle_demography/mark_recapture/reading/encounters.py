@@ -16,7 +16,11 @@ from turtle_demography.mark_recapture.histories import (
     kind_of_strings,
 )
 from turtle_demography.mark_recapture.notation import covariates_in, encounters_in
-from turtle_demography.mark_recapture.reading.captures import capture_table, refuse_full_grid
+from turtle_demography.mark_recapture.reading.captures import (
+    capture_table,
+    refuse_full_grid,
+    stray_captures,
+)
 from turtle_demography.mark_recapture.reading.covariates import (
     time_covariate_names,
     with_time_covariates,
@@ -42,7 +46,6 @@ from turtle_demography.mark_recapture.reading.surveys import (
     with_calendar,
 )
 from turtle_demography.mark_recapture.records import (
-    stray_captures,
     warn_of_rare_states,
     with_empty_occasions_unsurveyed,
     with_known_covariates,
