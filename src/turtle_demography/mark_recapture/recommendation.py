@@ -1,22 +1,35 @@
-"""The one recommended survival, with what it assumes and what the histories cannot test."""
+"""The recommended survival, overall and of late, and what the histories cannot test."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, model_average
+from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
+from turtle_demography.mark_recapture.calendars import VISITED
 from turtle_demography.mark_recapture.candidates import SIGNIFICANT, SIGNIFICANT_Z, shows_absences
-from turtle_demography.mark_recapture.fitting import with_logit_interval
-from turtle_demography.mark_recapture.notation import age_classes
+from turtle_demography.mark_recapture.cells import by_time
+from turtle_demography.mark_recapture.fitting import NOT_IDENTIFIED, with_logit_interval
+from turtle_demography.mark_recapture.histories import Histories
+from turtle_demography.mark_recapture.notation import POWERS, age_classes
+from turtle_demography.mark_recapture.predictive import MOVES, Predicted
+from turtle_demography.mark_recapture.through_time import SurvivalByYear
+from turtle_demography.mark_recapture.yearly import (
+    averaged_draws,
+    informed_periods,
+    varies_with_time,
+)
 
 # If models with this much weight give survival no SE, the posterior gives the interval.
 _MOST_WITHOUT_ERRORS = 0.5
 _WIDEST_USEFUL = 0.5
 _FEW_ENCOUNTERS = 20
 _NOBODY_LEAVES = 0.97
+_OFTEN_MISSED = 0.2
 
 _NO_ERROR = (
     "since the likelihood is too flat, or its maximum too near a bound, for a standard error."
@@ -25,6 +38,7 @@ _OWN_PRIOR = (
     "since you have edited its prior, and maximum likelihood would ignore that. Its interval does "
     "not allow for the choice among models, or for overdispersion."
 )
+_TOO_FEW_SURVEYS = "The surveys are too few for such a model, so survival may be biased."
 _APPARENT = (
     "Captures alone cannot tell death from leaving for good or from losing every tag, so true "
     "survival may be higher."
@@ -36,59 +50,147 @@ _REPORTS = (
 )
 
 
-def recommend(analysis: Analysis, posterior: Fit | Callable[[], Fit]) -> Answer | None:
-    """Residents' survival, averaged over models; None if the models fix it.
+def recommend(
+    analysis: Analysis, posterior: Fit | Callable[[], Fit], predicted: Predicted | None = None
+) -> Answer | None:
+    """Residents' mean survival over the informed years, averaged over models; None if they fix it.
 
-    `posterior` is the best model's, from `sample_best`, or a function that samples it.
+    `posterior` is the best model's, from `sample_best`, or a function that samples it. If the
+    predictive check is given, whatever fails it goes into the answer's caution.
     """
     if all("S" not in fit.design.terms for fit in analysis.fits):
         return None
-    usable = analysis.survival().dropna(subset="se")
-    row, draws, flag = _averaged(usable) if len(usable) else None, None, ""
-    why = _why(analysis)
-    is_vague = row is None or row.upper - row.lower > _WIDEST_USEFUL
-    lacks_errors = is_vague or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS
-    if row is None or lacks_errors or _has_own_prior(analysis):
-        sampled = posterior() if callable(posterior) else posterior
-        if "resident_survival" not in sampled.draws:
+    if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
+        warn(
+            "The prior that you edited has no effect. Only the best model is sampled, and its "
+            f"program is stan/{analysis.program}.stan."
+        )
+    if _rests_on_posterior(analysis):
+        posterior = posterior() if callable(posterior) else posterior
+        if "resident_survival" not in posterior.draws:
             raise InputError(
                 f"Under '{analysis.best.design.model}' these histories cannot tell survival from "
                 "capture. That takes at least three occasions, and animals caught on each."
             )
-        row, flag = sampled.summary("resident_survival").iloc[0], sampled.flag
+        row, flag = posterior.summary("resident_survival").iloc[0], posterior.flag
         draws = "best_model", "resident_survival"
         why = f"It is the posterior mean under the best model, {analysis.best.design.model}, "
         why += _OWN_PRIOR if analysis.best.edits.prior else _NO_ERROR
-    kind = "Apparent annual" if analysis.histories.live_only else "Annual"
+    else:
+        row, flag = _averaged(analysis.mean_survival().dropna(subset="se")), ""
+        draws, why = None, _why(analysis)
+    by_year, periods = survival_by_year(analysis, posterior), analysis.periods
+    cautions = [
+        by_year.caution() if by_year else "",
+        *_doubts(analysis, predicted),
+        _APPARENT if analysis.histories.live_only else _REPORTS,
+    ]
+    if by_year:
+        why += (
+            f" It is the mean of {periods.in_words(periods.whole)}, with each year counted alike."
+        )
     return Answer(
         "survival",
-        f"{kind} survival{_of_whom(analysis)}",
+        _label(analysis),
         float(row.estimate),
         float(row.se),
         float(row.lower),
         float(row.upper),
         why=why,
         assumes=_assumptions(analysis),
-        caution=" ".join(
-            [*_doubts(analysis), _APPARENT if analysis.histories.live_only else _REPORTS]
-        ),
+        caution=" ".join(filter(None, cautions)),
         draws=draws,
+        flag=_flag(analysis, is_sampled=draws is not None),
     ).flagged(flag)
 
 
-def _has_own_prior(analysis: Analysis) -> bool:
-    if not analysis.best.edits.prior and any(fit.edits.prior for fit in analysis.fits):
-        warn(
-            "The prior that you edited has no effect. Only the best model is sampled, and its "
-            f"program is stan/{analysis.program}.stan."
-        )
-    return analysis.best.edits.prior
+def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None) -> Answer | None:
+    """The same over the last five informed years; None if the models take survival as steady.
+
+    `overall` is the answer of `recommend`, whose cautions hold for this one too.
+    """
+    if overall is None:
+        return None
+    periods = analysis.periods
+    label = f"{_label(analysis)} in {periods.in_words(periods.recent)}"
+    recent = replace(overall, quantity="survival_recent", label=label, assumes=())
+    can_vary = _can_vary(analysis)
+    if np.array_equal(periods.recent, periods.whole) and (can_vary or analysis.has_default_models):
+        return replace(recent, why="The data inform five years at most, so this is the same mean.")
+    if not can_vary:
+        return None
+    why = "It is the mean over the last five years that the data inform."
+    if overall.draws:
+        row = posterior.summary("recent_survival").iloc[0]
+        recent = replace(recent, draws=("best_model", "recent_survival"))
+    else:
+        models = analysis.mean_survival(periods.recent)
+        # At a bound a model has no error to give, but its value still counts.
+        row = _averaged(models[analysis.mean_survival().se.notna()].fillna({"se": 0}))
+        if analysis.has_default_models and (freest := _freest(analysis, models)) is not None:
+            row["se"] = max(row.se, freest.se)
+            row["lower"], row["upper"] = min(row.lower, freest.lower), max(row.upper, freest.upper)
+            why += (
+                f" Its interval also spans that of {freest.name}, since an average can smooth "
+                "away a late change that the data only hint at."
+            )
+    estimate, se, lower, upper = map(float, row[["estimate", "se", "lower", "upper"]])
+    return replace(recent, why=why, estimate=estimate, se=se, lower=lower, upper=upper)
+
+
+def _freest(analysis: Analysis, means: pd.DataFrame) -> pd.Series | None:
+    """The row of the model that assumes least about time, of those with a useful interval."""
+    freedom = [
+        len(fit.design.model.factors("S") & set(POWERS))
+        + ("t" in fit.design.model.factors("S")) * fit.histories.intervals
+        for fit in analysis.ranked
+    ]
+    useful = np.where(means.upper - means.lower < _WIDEST_USEFUL, freedom, 0)
+    return means.iloc[useful.argmax()] if useful.any() else None
+
+
+def survival_by_year(
+    analysis: Analysis, posterior: Fit | Callable[[], Fit]
+) -> SurvivalByYear | None:
+    """From the same models as the answer; None if none of them lets survival vary with time."""
+    if not _can_vary(analysis):
+        return None
+    if _rests_on_posterior(analysis):
+        draws = (posterior() if callable(posterior) else posterior)["yearly_survival"]
+    else:
+        means = analysis.mean_survival()
+        usable = means.se.notna().to_numpy()
+        models = [each for each, used in zip(analysis.yearly, usable, strict=True) if used and each]
+        draws = averaged_draws(models, means.weight.to_numpy()[usable], analysis.c_hat)
+    periods, why_unknown = informed_periods(analysis.best)
+    return SurvivalByYear(periods, draws, why_unknown)
+
+
+def _can_vary(analysis: Analysis) -> bool:
+    """Whether survival varies with time in any of the models that the answer rests on."""
+    if _rests_on_posterior(analysis):
+        return analysis.yearly[0] is not None and varies_with_time(analysis.best)
+    usable = analysis.mean_survival().se.notna()
+    return any(u and varies_with_time(f) for f, u in zip(analysis.ranked, usable, strict=True))
+
+
+def _rests_on_posterior(analysis: Analysis) -> bool:
+    usable = analysis.mean_survival().dropna(subset="se")
+    if analysis.best.edits.prior or usable.weight.sum() < 1 - _MOST_WITHOUT_ERRORS:
+        return True
+    row = _averaged(usable)
+    return bool(row.upper - row.lower > _WIDEST_USEFUL)
+
+
+def _label(analysis: Analysis) -> str:
+    kind = "Apparent annual" if analysis.histories.live_only else "Annual"
+    return f"{kind} survival{_of_whom(analysis)}"
 
 
 def _averaged(models: pd.DataFrame) -> pd.Series:
     weights = np.maximum(models.weight, 1e-300)
     mean, se = model_average(models.estimate, models.se, weights)
-    return with_logit_interval(pd.DataFrame({"estimate": [mean], "se": [se]})).iloc[0]
+    return with_logit_interval(pd.DataFrame({"estimate": [mean], "se": [se]})).iloc[0].copy()
 
 
 def _of_whom(analysis: Analysis) -> str:
@@ -107,7 +209,7 @@ def _why(analysis: Analysis) -> str:
             f"It is averaged over {len(analysis.fits)} models by QAICc weight, so its interval "
             f"allows for the choice among them. The best is {best}, with weight {weight:.2f}."
         )
-    varies = {v for v in best.factors("S") if age_classes([v]) == 1}
+    varies = {v for v in best.factors("S") - by_time(analysis.histories) if age_classes([v]) == 1}
     mean = f" Where survival varies ({', '.join(sorted(varies))}), it is the mean over the animals."
     residents = " The first interval after marking is set apart, as it holds any transients."
     return source + residents * (_of_whom(analysis) == " of residents") + mean * bool(varies)
@@ -126,13 +228,37 @@ def _assumptions(analysis: Analysis) -> tuple[str, ...]:
     return (*always, "Reports are as likely far from the study as near it.")
 
 
-def _doubts(analysis: Analysis) -> list[str]:
+def _flag(analysis: Analysis, is_sampled: bool) -> str:
+    # Animals that are hard to catch pass for ones that stay away for years, and so for the dead.
+    lets_return = analysis.histories.live_only and analysis.best.design.model.lets_animals_return
+    if (
+        is_sampled
+        and lets_return
+        and analysis.tests.z["2.CT"] < 0
+        and not analysis.best.edits.prior
+    ):
+        return NOT_IDENTIFIED
+    return "may be too high" if _moves_matter(analysis.histories) else ""
+
+
+def _moves_matter(histories: Histories) -> bool:
+    """Whether animals move, and spend much of the study without a visit to their first site."""
+    if histories.site is None or VISITED not in histories.site_covariates:
+        return False
+    marked = np.arange(histories.occasions) > histories.first_capture[:, None]
+    visited = histories.site_covariates[VISITED][histories.site]
+    missed = 1 - np.average(visited, weights=marked * histories.frequency[:, None])
+    return bool(missed > _OFTEN_MISSED)
+
+
+def _doubts(analysis: Analysis, predicted: Predicted | None) -> list[str]:
     """Signs of trouble in these histories. Each is also given as a warning."""
     histories, left, doubts = analysis.histories, analysis.unexplained, []
     if "2.CT" in left.index and shows_absences(analysis.tests):
+        remedy = _TOO_FEW_SURVEYS if analysis.has_default_models else "Add F(.) F'(.) to one."
         doubts.append(
             "Being caught changes when an animal is next caught (test 2.CT), and no model allows "
-            "for it. Add F(.) F'(.) to one."
+            f"for it. {remedy}"
         )
     elif "3.SR" in left.index and left.z["3.SR"] > SIGNIFICANT_Z:
         doubts.append(
@@ -146,7 +272,24 @@ def _doubts(analysis: Analysis) -> list[str]:
         )
     if histories.live_only and not histories.states and analysis.tests.z["2.CT"] < -SIGNIFICANT_Z:
         doubts.append(
-            "Some animals seem easier to catch than others (test 2.CT), which can bias survival."
+            "Some animals seem easier to catch than others (test 2.CT). That can bias survival by "
+            "a few percent either way, which the interval does not allow for."
+        )
+    # How animals move among states has little bearing on their survival.
+    if predicted and (missed := [name for name in predicted.missed if name != MOVES]):
+        doubts.append(
+            f"The best model does not predict the share of {listed(missed).lower()}, so survival "
+            "may be biased, or its interval too narrow."
+        )
+    if VISITED in histories.site_covariates and VISITED not in analysis.best.design.model.variables:
+        doubts.append(
+            "The sites have their own calendars, and the best model does not allow for that. Add "
+            "the term visited to p, as in p(visited) or p(t+visited)."
+        )
+    elif _moves_matter(histories):
+        doubts.append(
+            "Animals move among sites that were often not visited, which these models allow for "
+            "only roughly, so survival may be too high. Set encounters to multistate."
         )
     again = histories.recaptures + int(histories.frequency @ (histories.between > 0).sum(axis=1))
     if again < _FEW_ENCOUNTERS:

@@ -56,7 +56,10 @@ class StudyRules:
 
 @dataclass(frozen=True, eq=False)
 class Rebuilt:
-    """The histories, the year of each occasion, and the records with the `use` made of each."""
+    """The histories, the year of each occasion, and the records with the `use` made of each.
+
+    A record that could be a capture has its `occasion`, from 0, and the others have -1.
+    """
 
     histories: Histories
     years: tuple[int, ...]
@@ -123,14 +126,13 @@ def histories_from_records(
 
     used = events[use[events.index] == events.kind]
     histories = tally_events(used, records, len(labels), live_only, covariates)
-    return Rebuilt(replace(histories, labels=labels, years=lengths), years, records.assign(use=use))
+    records = records.assign(use=use, occasion=occasion.where(caught, -1).astype(int))
+    return Rebuilt(replace(histories, labels=labels, years=lengths), years, records)
 
 
 def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     """The rules, with a year that turns in the quietest part of the captures' calendar."""
-    caught = _in_place(records, rules) & ~_deaths(records, rules)
-    if rules.species:
-        caught &= _is_one_of(records, "species", [rules.species])
+    caught = could_be_captures(records, rules)
     season = find_season(records["date"][caught if caught.any() else slice(None)])
     warn(f"{season} Set season_start and season_end to choose another.")
     if season.days > _LONGEST_SEASON:
@@ -144,6 +146,11 @@ def with_season_found(rules: StudyRules, records: pd.DataFrame) -> StudyRules:
     return replace(
         rules, season_start=season.start, season_end=season.end, interval_start=interval_start
     )
+
+
+def could_be_captures(records: pd.DataFrame, rules: StudyRules) -> pd.Series:
+    caught = _in_place(records, rules) & ~_deaths(records, rules)
+    return caught & _is_one_of(records, "species", [rules.species]) if rules.species else caught
 
 
 def _column(records: pd.DataFrame, name: str, rule: str) -> pd.Series:
@@ -279,7 +286,7 @@ def warn_of_rare_states(histories: Histories) -> None:
 def with_empty_occasions_unsurveyed(histories: Histories) -> Histories:
     """Fix p at 0 on each occasion at which no animal was caught, or that has dots."""
     names, dots = np.array(histories.occasion_names), ~histories.surveyed
-    if dots.any():
+    if dots.any() and histories.calendar is None:
         dotted = ", ".join(names[dots.any(axis=0)])
         warn(f"p is fixed at 0 where a history has no survey, at occasion {dotted}.")
     empty = (histories.live.sum(axis=0) == 0) & ~dots.all(axis=0)

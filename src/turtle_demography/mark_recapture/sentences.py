@@ -4,12 +4,15 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.displays import counted
+from turtle_demography.inference import Answer
 from turtle_demography.inference.selection import p_value_text
 from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
 from turtle_demography.mark_recapture.bootstrap import Bootstrap
 from turtle_demography.mark_recapture.histories import Histories
 from turtle_demography.mark_recapture.predictive import Predicted, statistics
+from turtle_demography.mark_recapture.through_time import SurvivalByYear
+from turtle_demography.mark_recapture.yearly import varies_with_time
 
 _SMALL_P = 0.05
 
@@ -28,12 +31,33 @@ def models_fitted(analysis: Analysis) -> str:
     return f"{len(analysis.fits)} models were fitted. They are compared under Alternatives."
 
 
+def through_time(
+    analysis: Analysis, by_year: SurvivalByYear | None, answer: Answer | None
+) -> str | None:
+    if by_year:
+        return by_year.describe()
+    if answer is None:
+        return None
+    if any(map(varies_with_time, analysis.fits)):
+        return (
+            "The answer rests only on models that take survival as steady, so it does not say "
+            "whether survival has changed."
+        )
+    if analysis.has_default_models:
+        return "The study is too short or too small to say whether survival has changed."
+    return (
+        "Your models take survival as steady, so they cannot say whether it has changed. To ask, "
+        "add one in which it has a trend, `T`, or leave out `models`."
+    )
+
+
 def waits(histories: Histories) -> str | None:
     at_once = statistics(histories)["Recaptures at the very next occasion"]
     if np.isnan(at_once):
         return None
+    occasion = "occasion" if histories.unsurveyed is None else "survey that could catch the animal"
     return (
-        f"{at_once:.0%} of recaptures came at the very next occasion. The others are of animals "
+        f"{at_once:.0%} of recaptures came at the very next {occasion}. The others are of animals "
         "that were alive in between, but were missed or away."
     )
 
@@ -74,11 +98,10 @@ def bootstrap(result: Bootstrap) -> str:
 
 
 def predictive_check(predicted: Predicted) -> str:
-    table = predicted.table()
-    if table.empty:
+    if predicted.observed.empty:
         return "There are too few recaptures for a predictive check."
-    if len(missed := table.index[table.p_value < _SMALL_P]):
-        return f"The best model does not predict the share of {listed(missed.str.lower())}."
+    if missed := predicted.missed:
+        return f"The best model does not predict the share of {listed(missed).lower()}."
     return "The best model predicts each of these shares."
 
 
@@ -91,7 +114,7 @@ def selection(analysis: Analysis) -> str:
 
 
 def survival_by_model(analysis: Analysis) -> str | None:
-    survival = analysis.survival().dropna(subset="estimate")
+    survival = analysis.mean_survival().dropna(subset="estimate")
     supported = survival.estimate[survival.weight >= 0.05]
     if len(supported) < 2:
         return None
