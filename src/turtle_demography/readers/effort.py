@@ -31,7 +31,7 @@ def read_effort(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     main file.
     """
     path, given = opened(path, "the data frame effort_file"), options or ReadOptions()
-    options = replace(given, sheet=None, tag_columns=None, totals_row=None, is_side_file=True)
+    options = replace(given, sheet=None, tag_columns=None, is_side_file=True)
     headers = read_headers(path, options, (DATE, YEAR, _START, SITE))
     options = _with_own_columns(options, headers)
     # Beside a date, a start and an end are the hours of a patrol.
