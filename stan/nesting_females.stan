@@ -151,7 +151,7 @@ model {
   detection_spread ~ lognormal(log(0.4), 0.7);
   fitted_effort ~ normal(fitted_effort_mean, fitted_effort_sd);
   tag_loss ~ beta(1, 4);
-  log_new_tag_risk ~ double_exponential(0, 0.4); // at 0, new tags are like old ones
+  log_new_tag_risk ~ double_exponential(0, 0.5); // at 0, new tags are like old ones
   lost_together ~ beta(1, 2);
   target += sum(log(fitted_wave_error)) + sum(log(fitted_year_error)) + sum(log(fitted_effort_error));  // the Jacobian of their units
 

@@ -33,7 +33,7 @@ def replicate(
     course += special.logit(rng.beta(4, 1.5)) - course[:_USUALLY_KNOWN].mean()
     overdue = stats.beta(2, 2).ppf(rng.uniform(stats.beta(2, 2).cdf(0.1), 1))
     tag_loss, together = rng.beta(1, 4), rng.beta(1, 2)
-    first_year = together + (1 - together) * np.exp(rng.laplace(0, 0.4))
+    first_year = together + (1 - together) * np.exp(rng.laplace(0, 0.5))
     beach = nesting.Beach(
         seasons=_SEASONS,
         recruits=30,

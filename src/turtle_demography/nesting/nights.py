@@ -16,7 +16,8 @@ from turtle_demography.mark_recapture.seasons import year_starting
 
 _DAYS = 366
 _WEEK = 7
-_SMOOTHING_DAYS = 10
+# In days. The first bridges empty spells, and the second does not widen the season.
+_SMOOTHING, _LIGHT_SMOOTHING = 10, 4
 _UNEVEN_WEEK = 0.001  # a P value
 _QUIET_WEEKDAY = 1 / 3  # of the busiest
 _FALSE_SPELLS = 0.02  # the chance of finding one in a log that has none
@@ -24,8 +25,9 @@ _FEW_SPELLS = 2
 _NOMINAL_DATES = 2  # a season with so few may give one date to all its females
 _STRAYS = 0.005  # the share of sightings that may be chance finds, outside the patrols
 # An end of a season is cut off if its last week has this share of the peak's sightings.
-# One season alone needs more, since its first sighting comes well after its true start.
-_CUT_OFF, _CUT_OFF_ALONE = 0.2, 0.35
+_CUT_OFF = 0.2
+_CUT_OFF_ALONE = 0.35  # one season's first sighting comes well after its true start
+_CUT_OFF_IF_LATE = 0.1  # where the other seasons show that it should have started sooner
 _SELDOM = 0.1  # of the usual
 
 
@@ -129,7 +131,7 @@ def find_nights(
     covered = np.flatnonzero((weekly > _SELDOM * weekly.max()) & (exposure > 0))
     days = slice(0, _DAYS) if is_all_year else slice(covered[0], covered[-1] + 1)
     nesting = np.zeros(_DAYS)
-    nesting[days] = _shape(whole)[days] + 1e-12
+    nesting[days] = _smooth_ratio(counts, exposure, _LIGHT_SMOOTHING)[days] + 1e-12
     starts_late, stops_early = (
         not is_all_year and _first_week(counts[days][::order], exposure[days][::order]) > _CUT_OFF
         for order in (1, -1)
@@ -184,17 +186,13 @@ def _sum_by_day(nights: pd.DataFrame, values: pd.Series) -> Floats:
     return np.bincount(nights.day, values, _DAYS).astype(float)
 
 
-def _smooth_ratio(counts: Floats, exposure: Floats) -> Floats:
-    above, below = scipy.ndimage.gaussian_filter1d(np.array([counts, exposure]), _SMOOTHING_DAYS)
+def _smooth_ratio(counts: Floats, exposure: Floats, days: float = _SMOOTHING) -> Floats:
+    above, below = scipy.ndimage.gaussian_filter1d(np.array([counts, exposure]), days)
     return np.asarray(above / np.maximum(below, 1e-9))
 
 
-def _shape(nights: pd.DataFrame) -> Floats:
-    return _smooth_ratio(*_by_day(nights))
-
-
 def _expected(nights: pd.DataFrame) -> pd.Series:
-    shape = _shape(nights)
+    shape = _smooth_ratio(*_by_day(nights))
     return _levels(nights, shape) * shape[nights.day] * nights.watched
 
 
@@ -239,7 +237,7 @@ def _before_patrols(nights: pd.DataFrame, order: int) -> pd.Series:
         first, strength = opening(part)
         earlier = (nights.season == season) & (day < first)
         is_late = expected[earlier].sum() > _too_many_to_miss(nights)
-        if strength > (_CUT_OFF if is_late else _CUT_OFF_ALONE):
+        if strength > (_CUT_OFF_IF_LATE if is_late else _CUT_OFF_ALONE):
             is_before |= earlier
         else:
             gradual.append(season)
