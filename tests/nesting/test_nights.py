@@ -148,3 +148,9 @@ def test_the_new_year_does_not_cut_a_females_season_where_nesting_never_stops(ca
     is_new_bout = ~(dates.groupby("turtle_id").date.diff() < pd.Timedelta(days=150))
     assert patrols.nights.is_all_year
     assert len(patrols.seasons) == is_new_bout.sum()
+
+
+def test_a_given_interval_does_not_make_clutches_of_first_sightings(log):
+    firsts = log.groupby([log.animal, log.date.dt.year]).head(1)
+    patrols = read_patrols(firsts, internesting_days=12).patrols
+    assert not informed_parts(patrols).clutches

@@ -40,7 +40,7 @@ def informed_parts(patrols: Patrols, transients: bool = True) -> Parts:
     survival = surveyed >= _FEWEST_SEASONS and len(returns) >= _FEWEST_RETURNS
     has_spare_mark = returns.tags + returns.permanent >= 2
     parts = Parts(
-        clutches=patrols.clutches.interval is not None,
+        clutches=patrols.clutches.interval is not None and len(patrols.clutches.gaps) > 0,
         survival=survival,
         transients=transients and survival and surveyed >= _FEWEST_SEASONS_FOR_TRANSIENTS,
         tag_loss=bool(has_spare_mark.sum() >= _FEWEST_RETURNS),
@@ -91,10 +91,11 @@ def nesting_data(patrols: Patrols, parts: Parts) -> dict[str, Any]:
     years, seasons, periods = patrols.years, patrols.seasons, survival_periods(patrols)
     effort = patrols.nights.effort if patrols.nights else None
     log_effort = np.log(pd.Series(effort, years, float))
+    is_surveyed = (patrols.coverage().watched > 0) | years.isin(seasons.season)
     after_the_last = (0, len(years) - len(periods.names))
     return {
         "T": len(years),
-        "surveyed": (patrols.coverage().watched > 0).to_numpy(float),
+        "surveyed": is_surveyed.to_numpy(float),
         "first_sightings_only": years.isin(patrols.first_sightings_only).astype(float),
         "log_effort": (log_effort - log_effort.mean()).fillna(0).to_numpy(),
         "females_seen": _tally((2, len(years)), ~seasons.is_new, seasons.season - years[0]),

@@ -169,12 +169,14 @@ def arrange_patrols(
             "Nesting goes on all year, so each female's run of clutches counts in the year that "
             "holds its middle."
         )
+    # First sightings are set apart only if other seasons can say what lies behind them.
+    has_whole_seasons = clutches.interval and not seasons.season.isin(first_sightings_only).all()
     patrols = Patrols(
         with_identities_judged(seasons, has_identity),
         clutches,
         calendar,
         nights,
-        first_sightings_only if clutches.interval else (),
+        first_sightings_only if has_whole_seasons else (),
         seasons_lacking_sites(sightings),
     )
     _note_gaps(patrols, has_dates=surveys is not None and "date" in surveys)
@@ -201,7 +203,7 @@ def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None
 def _note_gaps(patrols: Patrols, has_dates: bool) -> None:
     """Say what the log lacks, and what is done about it."""
     counts, watched = patrols.by_season(), patrols.coverage().watched
-    if len(empty := counts.index[watched == 0]):
+    if len(empty := counts.index[(watched == 0) & (counts.females == 0)]):
         warn(f"No female was seen in {listed(empty, 80)}, which is taken as no survey.")
     patchy = watched[(watched > 0) & (watched < 1 - _NOTABLY_UNWATCHED)]
     if len(patchy) and not has_dates:
