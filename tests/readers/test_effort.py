@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from turtle_demography.errors import InputError
-from turtle_demography.readers.capture_times import in_stray_seasons
+from turtle_demography.mark_recapture.seasons import in_stray_seasons
 from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
 

@@ -1,10 +1,13 @@
 """The second release's copies of its notebooks, and their results, on today's package."""
 
+import json
+
 import pandas as pd
 import pytest
 from terminal import succeeds
 
 from turtle_demography.catalogue import notebooks
+from turtle_demography.inference import load_model
 from turtle_demography.report import open_results
 
 pytestmark = pytest.mark.slow
@@ -47,6 +50,23 @@ def test_by_keeps_its_rows_and_files_and_the_released_results_open(turtles_then,
         assert results.table("shared_or_separate").to_numpy().tolist()[0] == pytest.approx(
             comparison.to_numpy().tolist()[0]
         )
+
+
+def test_the_nesting_program_still_takes_that_releases_data(python_of, second_release, cases):
+    script = f"""
+import json, numpy
+from turtle_demography.nesting.model import informed_parts, nesting_data, nesting_start
+from turtle_demography.readers import read_patrols
+patrols = read_patrols({str(cases / "nesting/early_loss.csv")!r}).patrols
+found = nesting_data(patrols, informed_parts(patrols)), nesting_start(patrols)
+print(json.dumps(found, default=lambda array: numpy.asarray(array).tolist()))
+"""
+    data, start = json.loads(python_of(second_release, "-c", script))
+    then, now = (
+        load_model(program, data, "stanli").log_density(start)[0]
+        for program in (second_release / "stan/nesting_females.stan", "nesting_females")
+    )
+    assert now == pytest.approx(then)
 
 
 def test_its_papers_still_run(second_release, tmp_path):

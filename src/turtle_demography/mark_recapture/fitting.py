@@ -18,6 +18,7 @@ from turtle_demography.inference import (
     load_model,
     maximise_likelihood,
 )
+from turtle_demography.inference.answer import NOT_IDENTIFIED as NOT_IDENTIFIED
 from turtle_demography.inference.model import ProgramError
 from turtle_demography.mark_recapture.cells import real_parameters
 from turtle_demography.mark_recapture.design import Design, build_design
@@ -31,7 +32,7 @@ from turtle_demography.mark_recapture.programs import (
 )
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
-AT_BOUND, NOT_IDENTIFIED, FIXED = "at a bound", "not identified", "fixed"
+AT_BOUND, FIXED = "at a bound", "fixed"
 _NEAR_BOUND = 1e-4
 _STEP = 1e-4
 

@@ -22,6 +22,8 @@ _BUSIER = 2.0
 # and has at least this share of the busiest day's records.
 _NOTICEABLE = 0.02
 _STRAYS = 0.01
+_TOO_FEW_FOR_A_SEASON = 2
+_FULLER = 15  # times
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,19 @@ def _periods(days: pd.Series, period: str) -> pd.Series:
         raise InputError(f"occasion is '{period}'. {suggestion(period, PERIODS)}")
     periods = days.dt.to_period(PERIODS[period])
     return periods - (days.dt.quarter + 1) % 2 if period == "half-year" else periods
+
+
+def in_stray_seasons(season: pd.Series, evidence: pd.Series) -> pd.Series:
+    """Which records are of a season that is more likely a mistyped year than a survey.
+
+    `evidence` has what each record adds to the case for a survey, such as its date or its animal.
+    A stray season has only one or two distinct values, where the seasons about it have many.
+    """
+    counts = evidence.groupby(season).nunique()
+    full = counts.where(counts > _TOO_FEW_FOR_A_SEASON)
+    neighbours = pd.concat([full.ffill(), full.bfill()], axis=1).min(axis=1)
+    is_stray = full.isna() & (neighbours >= _FULLER * counts)
+    return season.isin(counts.index[is_stray])
 
 
 def day_before(month_day: str) -> str:

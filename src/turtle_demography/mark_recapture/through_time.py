@@ -7,9 +7,9 @@ import pandas as pd
 
 from turtle_demography.arrays import Flags, Floats
 from turtle_demography.displays import Displayed
+from turtle_demography.inference.answer import EXTRAPOLATED
 
 RECENT_YEARS = 5
-NOT_YET_KNOWN = "extrapolated"
 _FEWEST_TO_COMPARE = 4  # intervals
 _PROBABLY = 0.95
 
@@ -88,7 +88,7 @@ class SurvivalByYear(Displayed):
         """Survival from each occasion to the next, with its 95% interval."""
         lower, upper = np.quantile(self.draws, [0.025, 0.975], axis=0)
         columns = {"survival": self.draws.mean(axis=0), "lower": lower, "upper": upper}
-        flag = np.where(self.periods.is_known, "", NOT_YET_KNOWN)
+        flag = np.where(self.periods.is_known, "", EXTRAPOLATED)
         return pd.DataFrame(columns | {"flag": flag}, pd.Index(self.periods.names, name="from"))
 
     @property

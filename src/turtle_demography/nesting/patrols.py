@@ -9,7 +9,7 @@ import pandas as pd
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed
-from turtle_demography.mark_recapture.seasons import find_season, year_starting
+from turtle_demography.mark_recapture.seasons import find_season, in_stray_seasons, year_starting
 from turtle_demography.nesting.clutches import (
     LONGEST_GAP,
     MOST_CLUTCHES,
@@ -27,8 +27,6 @@ from turtle_demography.nesting.effort import (
 )
 from turtle_demography.nesting.nights import Nights, every_night, find_nights
 from turtle_demography.nesting.schedules import is_contradicted
-from turtle_demography.readers.capture_times import in_stray_seasons
-from turtle_demography.readers.table import row_list
 
 MOST_SEASONS = 80
 _FEWEST_FEMALES = 10
@@ -191,11 +189,12 @@ def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None
     if surveys is not None:
         is_stray &= ~sightings.season.isin(surveys.season)
     if is_stray.any():
+        rows = "rows" if is_stray.sum() > 1 else "row"
         years = listed(np.unique(sightings.season[is_stray]))
         warn(
-            f"Left out {row_list(sightings.index[is_stray])}: nothing else was seen in {years}, so "
-            "the year may be mistyped. Correct it, or if that was a real season, list it in an "
-            "effort_file."
+            f"Left out {rows} {listed(sightings.index[is_stray])}: nothing else was seen in "
+            f"{years}, so the year may be mistyped. Correct it, or if that was a real season, list "
+            "it in an effort_file."
         )
     return sightings[~is_stray]
 

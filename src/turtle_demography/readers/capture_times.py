@@ -30,7 +30,6 @@ MONTH = Column("month", "text", ("mes", "mois", "月"), False)
 DAY = Column("day", "integer", ("dia", "jour", "日"), False, "keep", 1, 31)
 _YEAR_TEXT = r"(\d{1,4})(?:\.0|\s*[-/–_]\s*\d{2}(?:\d{2})?)?"
 _MOST_STRAYS, _LONGEST_GAP = 2, 10  # records, and years
-_FULLER = 15  # times
 
 
 def time_columns(path: Data, headers: Sequence[str], options: ReadOptions) -> list[Column]:
@@ -93,16 +92,3 @@ def without_stray_years(
         )
         return records[~stray]
     return records
-
-
-def in_stray_seasons(season: pd.Series, evidence: pd.Series) -> pd.Series:
-    """Which records are of a season that is more likely a mistyped year than a survey.
-
-    `evidence` has what each record adds to the case for a survey, such as its date or its animal.
-    A stray season has only one or two distinct values, where the seasons about it have many.
-    """
-    counts = evidence.groupby(season).nunique()
-    full = counts.where(counts > _MOST_STRAYS)
-    neighbours = pd.concat([full.ffill(), full.bfill()], axis=1).min(axis=1)
-    is_stray = full.isna() & (neighbours >= _FULLER * counts)
-    return season.isin(counts.index[is_stray])

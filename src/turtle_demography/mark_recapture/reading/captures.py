@@ -17,8 +17,8 @@ from turtle_demography.mark_recapture.reading.covariates import (
     without_zero_lengths,
 )
 from turtle_demography.mark_recapture.records import could_be_captures
-from turtle_demography.mark_recapture.seasons import seasons_of
-from turtle_demography.readers.capture_times import dated, in_stray_seasons, time_columns
+from turtle_demography.mark_recapture.seasons import in_stray_seasons, seasons_of
+from turtle_demography.readers.capture_times import dated, time_columns
 from turtle_demography.readers.columns import ANIMAL, DATE, Column, chosen_header, matching_headers
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, opened
