@@ -68,3 +68,11 @@ def test_patrols_of_the_peak_give_survival_and_flagged_bounds(fitted):
     assert clutches.label.startswith("A lower bound")
     assert clutches.estimate < 4
     assert set(numbers.flag) == {"lower bound"}
+
+
+def test_short_early_seasons_are_filled_in_and_the_answer_says_what_that_assumes(cases):
+    log = pd.read_csv(cases / "nesting/decline.csv", parse_dates=["date"])
+    log = log[(log.date.dt.year > 2013) | log.date.dt.day_of_year.between(161, 209)]
+    found = nesting.fit_nesting(read_patrols(log).patrols, Sampler("stanli", 1, 2, 200, 300, 1))
+    assert is_near(found, "clutch_frequency", 4)
+    assert "the timing of the fuller seasons" in found.answer("clutch_frequency").caution

@@ -34,6 +34,7 @@ _MAY_BE_MORE = (
     "here, or if some are much harder to see than others."
 )
 _MORE_VISITORS = 0.05  # among new females than among known ones
+_MUCH_OUTSIDE = 0.1  # of all clutches
 _SELDOM_BACK = 0.15  # a chance of nesting, near the least that the Stan program allows
 
 
@@ -66,10 +67,10 @@ def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
     return "", ""
 
 
-def cautions(quantity: str, parts: Parts, fit: Fit, flag: str) -> list[str]:
+def cautions(quantity: str, patrols: Patrols, parts: Parts, fit: Fit, flag: str) -> list[str]:
     """What no patrol log can test, and what this one leaves open."""
     if quantity == "clutch_frequency":
-        return [_MAY_BE_MORE if not flag else "", _of_single_sightings(fit)]
+        return [_of_short_seasons(patrols), "" if flag else _MAY_BE_MORE, _of_single_sightings(fit)]
     if not quantity.startswith("survival"):
         return []
     found = ["A female that moves to another beach for good counts as dead."]
@@ -87,6 +88,17 @@ def cautions(quantity: str, parts: Parts, fit: Fit, flag: str) -> list[str]:
             "hardly be told from dead ones. If many are only resting, survival is higher."
         )
     return found
+
+
+def _of_short_seasons(patrols: Patrols) -> str:
+    outside = np.average(patrols.coverage().outside, weights=patrols.by_season().females)
+    if outside < _MUCH_OUTSIDE:
+        return ""
+    return (
+        f"About {outside:.0%} of clutches are taken to fall before or after their season's "
+        "patrols. That assumes the timing of the fuller seasons, and the interval of clutch "
+        "frequency does not allow for a difference."
+    )
 
 
 def _of_single_sightings(fit: Fit) -> str:

@@ -55,7 +55,7 @@ class NestingFit(Displayed):
             limit,
             by_year.caution() if by_year and quantity == "survival" else "",
             *(check.doubt for check in self._checks if quantity in check.bears_on),
-            *answers.cautions(quantity, self.parts, self.fit, flag),
+            *answers.cautions(quantity, self.patrols, self.parts, self.fit, flag),
         ]
         return Answer(
             quantity,
