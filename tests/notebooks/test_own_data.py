@@ -6,12 +6,14 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from statistics import fmean
 
 import nbformat
 import numpy as np
 import pytest
 from terminal import environment, succeeds, turtles
 
+from turtle_demography import AnalysisWarning
 from turtle_demography.population.reading.earlier_runs import with_draws
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.report import open_results
@@ -118,8 +120,9 @@ def test_a_beachs_draws_feed_a_population_file(write, tmp_path):
     assert used["adult_survival"] == pytest.approx(fitted["survival"], abs=0.01)
 
     recent = {"uncertainty": {"results": "nesting_females", "estimate": "survival_recent"}}
-    borrowed = with_draws({"survival": recent}, tmp_path, path)["survival"]
-    assert "survival_recent" in borrowed["source"]
+    with pytest.warns(AnalysisWarning):
+        borrowed = with_draws({"survival": recent}, tmp_path, path)["survival"]["uncertainty"]
+    assert fmean(borrowed["values"]) == pytest.approx(fitted["survival_recent"], abs=1e-6)
 
 
 def test_synthesis_says_how_to_make_missing_results(tmp_path):

@@ -41,10 +41,10 @@ _SELDOM_BACK = 0.15  # a chance of nesting, near the least that the Stan program
 def label(quantity: str, periods: Periods, flag: str) -> str:
     name = {
         "survival": f"apparent annual survival in {periods.in_words(periods.whole)}",
-        "survival_recent": f"recent survival, in {periods.in_words(periods.recent)},",
+        "survival_recent": f"recent survival in {periods.in_words(periods.recent)}",
         "remigration_interval": "the remigration interval (years)",
         "clutch_frequency": "clutch frequency",
-        "tag_loss": "the annual chance of losing a flipper tag, after its first year,",
+        "tag_loss": "the annual chance of losing a flipper tag after its first year",
     }[quantity]
     bounds = {LOWER_BOUND: "A lower bound on ", UPPER_BOUND: "An upper bound on "}
     return bounds[flag] + name if flag in bounds else name[0].upper() + name[1:]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special, stats
 
 from turtle_demography import nesting
+from turtle_demography.errors import InputError
 from turtle_demography.inference import Fit, Sampler
 from turtle_demography.nesting.worlds import patrolled
 
@@ -16,7 +17,7 @@ _USUALLY_KNOWN = 7  # years of survival
 
 
 def replicate(
-    rng: np.random.Generator, sampler: Sampler, nights_a_week: int = 7
+    rng: np.random.Generator, sampler: Sampler, nights_a_week: int = 7, tries: int = 3
 ) -> tuple[dict[str, Any], Fit]:
     def lognormal(median: float, sd: float) -> float:
         return float(rng.lognormal(np.log(median), sd))
@@ -49,7 +50,13 @@ def replicate(
         good_years=list(good_years - good_years.mean()),
         is_watched=lambda day: day.weekday() < nights_a_week,
     )
-    found = nesting.fit_nesting(patrolled(beach, rng), sampler)
+    try:
+        found = nesting.fit_nesting(patrolled(beach, rng), sampler)
+    except InputError:
+        # The priors allow logs too thin to fit. A choice made by the data alone biases no rank.
+        if tries == 1:
+            raise
+        return replicate(rng, sampler, nights_a_week, tries - 1)
     by_year = special.expit(course)[np.array(found.periods.names, int) - 2001]
     usual = replace(beach, survival=by_year @ found.periods.whole)
     names = ("survival", "remigration_interval", "clutch_frequency", "tag_loss", "new_tag_loss")
