@@ -39,8 +39,7 @@ _ASSUMES = (
 )
 _CAUTION = (
     "These data cannot show errors in the ages, or gear that takes only some sizes; either would "
-    "bias the curve. Even errors that average to zero make the asymptote a little too low, and its "
-    "interval too narrow."
+    "bias the curve. Even errors that average to zero make the asymptote a little too low."
 )
 
 
