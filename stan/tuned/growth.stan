@@ -26,6 +26,7 @@ data {
 }
 transformed data {
   int P = 5 + linear_error + estimates_start + G;
+  real rounding = 1e-4;                // of the longest length
 }
 parameters {
   vector[P] theta;
@@ -57,5 +58,8 @@ model {
   vector[N] y = hermite[1] .* level[node] + hermite[2] .* slope[node]
                 + hermite[3] .* level[next_node] + hermite[4] .* slope[next_node];
   vector[N] x = gompertz ? exp(y) : y;
-  target += normal_lpdf(observed | x, sqrt(square(sd_slope * abs(x) + sd_intercept) + square(own_sd)));
+  // The corner of |x| is rounded off, since Stan's line search can loop for ever on a corner.
+  vector[N] size_of_x = abs(x) + square(fmax(0, rounding - abs(x))) / (2 * rounding);
+  vector[N] scatter = sd_slope * size_of_x + sd_intercept;
+  target += normal_lpdf(observed | x, sqrt(square(scatter) + square(own_sd)));
 }

@@ -100,6 +100,30 @@ def test_the_twin_has_the_plain_programs_likelihood(name, options, rng, engine):
         assert found == pytest.approx(exact, rel=1e-4)
 
 
+def test_the_twin_has_no_corner_where_a_mean_length_is_zero(engine):
+    """Stan's line search never leaves a corner, and the SD of lengths has one at zero."""
+    points = pd.DataFrame({"age": [0, 0, 1, 2, 4, 8], "length": [4, 6, 15, 24, 40, 55]})
+    model = growth.GrowthModel(points, "indeterminate_von_bertalanffy")
+    twin = load_model("tuned/growth", twin_data(model, 50), engine)
+    is_start, centre = model.priors.index == "start", model.priors["mean"].to_numpy()
+    below, above = (
+        twin.log_density({"theta": np.where(is_start, start, centre)})[1][is_start]
+        for start in (-1e-9, 1e-9)
+    )
+    assert below == pytest.approx(above, rel=1e-3)
+
+
+def test_an_ode_is_not_solved_where_length_would_follow_its_asymptote_at_once(rng, engine):
+    model = model_of("indeterminate_von_bertalanffy", rng, start=6)
+    density, theta = Density(model, engine), near_the_priors_centre(model, rng)[0]
+    heights = [
+        density.log_density({"theta": np.append(np.log(rate), theta[1:])})[0]
+        for rate in (5_000, 20_000)
+    ]
+    assert np.isfinite(heights[0])
+    assert heights[1] == -np.inf
+
+
 def test_the_twin_only_finds_starting_values(rng):
     with ledger.set_aside():
         ledger.clear()

@@ -22,6 +22,9 @@ from turtle_demography.inference.model import Values
 
 # A steeper gradient than this is not at a maximum.
 _LEVEL = 0.1
+# The greatest rate, times the oldest age, for which an ODE is solved. Length then keeps up with its
+# asymptote within a day or so, and a higher rate would only cost the solver ever more steps.
+FASTEST_RATE = 10_000
 
 
 class Density:
@@ -42,6 +45,7 @@ class Density:
         self._program = load_model(model.name, data, engine)
         self.source = self._program.source
         self._point = model.coordinates.point
+        self._fastest = FASTEST_RATE / model.scales[0] if model.indeterminate else np.inf
         self._is_usual = declares_as_usual(self.source)
         self._offset = len(model.points) * np.log(model.scales[1])
         self._slope = np.zeros(len(model.priors))
@@ -80,6 +84,8 @@ class Density:
 
     def _at(self, theta: Floats) -> tuple[float, Floats]:
         point = self._point(theta)
+        if point["rate"] > self._fastest:
+            return -np.inf, np.full(theta.size, np.nan)
         try:
             value, gradient = self._program.log_density(point)
             value -= (

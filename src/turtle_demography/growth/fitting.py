@@ -9,7 +9,7 @@ import pandas as pd
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
-from turtle_demography.growth.density import Density
+from turtle_demography.growth.density import FASTEST_RATE, Density
 from turtle_demography.growth.models import COARSE_STEPS, RICHARDS_SHAPES, GrowthModel
 from turtle_demography.growth.priors import usual_priors
 from turtle_demography.growth.stan_inputs import TUNED, sampling_tolerance, twin_data
@@ -175,6 +175,9 @@ def _twins_maxima(
     twin = load_model(TUNED, twin_data(model, COARSE_STEPS), engine)
     with ledger.purpose("searched for starting values"):
         modes = [climb(twin, guess) for guess in guesses]
+    # The twin is stable at any rate, so it can run off to where the ODE is too stiff to solve.
+    highest = np.where(model.priors.index == "rate", np.log(FASTEST_RATE / 2), np.inf)
+    modes = [(np.minimum(point, highest), height) for point, height in modes]
     return sorted((mode for mode in modes if _grows(model, mode[0])), key=lambda mode: -mode[1])
 
 
