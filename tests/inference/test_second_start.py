@@ -43,6 +43,15 @@ def test_two_real_peaks_are_not_hidden_by_the_second_start(write, sampler):
     assert "Try another seed" in answer.caution
 
 
+def test_chains_that_disagree_outrank_an_answers_own_flag_and_are_said_once():
+    bound = Answer("x", "A lower bound on x", 0, 1, -2, 2, "", caution="Why.", flag="lower bound")
+    assert bound.flagged("") == bound
+    answer = bound.flagged("chains disagree").flagged("chains disagree")
+    assert answer.flag == "chains disagree"
+    assert answer.caution.count("Try another seed") == 1
+    assert answer.caution.endswith("Why.")
+
+
 def test_thinning_keeps_every_second_draw_and_every_divergence(write, sampler):
     model = load_model(write(FUNNEL, "funnel.stan"), {}, sampler.engine)
     one_chain = replace(sampler, chains=1)

@@ -35,13 +35,13 @@ def at_two_sites(log):
 def test_a_whole_log_gets_no_note_and_no_gap(log):
     with warnings.catch_warnings(action="error", category=AnalysisWarning):
         patrols = read(log)
-    assert patrols.coverage().watched.min() > 0.95
+    assert patrols.coverage.watched.min() > 0.95
     assert (patrols.why_only_bounds, patrols.first_sightings_only) == ("", ())
 
 
 def test_each_season_has_its_own_week(log):
     patrols = read(log[(log.date.dt.year > 2004) | (log.date.dt.day_of_week >= 4)])
-    assert list(patrols.coverage().watched) == pytest.approx([3 / 7] * 4 + [1] * 4, abs=0.02)
+    assert list(patrols.coverage.watched) == pytest.approx([3 / 7] * 4 + [1] * 4, abs=0.02)
 
 
 def test_a_closure_is_found_in_its_own_season(log):
@@ -66,7 +66,7 @@ def test_whole_seasons_show_how_much_a_short_one_missed(log):
     is_kept = (log.date.dt.year > 2003) | log.date.dt.day_of_year.between(130, 175)
     patrols = read(log[is_kept])
     kept = is_kept[log.date.dt.year <= 2003].mean()
-    assert patrols.coverage().watched.loc[:2003].mean() == pytest.approx(kept, abs=0.06)
+    assert patrols.coverage.watched.loc[:2003].mean() == pytest.approx(kept, abs=0.06)
     assert not patrols.why_only_bounds
 
 
@@ -75,14 +75,14 @@ def test_an_effort_file_shows_spells_that_the_log_cannot(log):
     seen = log[log.date.isin(watched)]
     assert "only an effort_file" in read(seen).why_only_bounds
     patrols = read(seen, watched.to_frame("date"))
-    assert list(patrols.coverage().watched) == pytest.approx([0.5] * 8, abs=0.02)
+    assert list(patrols.coverage.watched) == pytest.approx([0.5] * 8, abs=0.02)
     assert not patrols.why_only_bounds
 
 
 def test_a_sighting_after_midnight_belongs_to_the_night_before(log):
     fridays_to_sundays = NIGHTS[NIGHTS.dt.day_of_week >= 4].to_frame("date")
     patrols = read(log[log.date.dt.day_of_week.isin([4, 5, 6, 0])], fridays_to_sundays)
-    assert patrols.coverage().watched.mean() == pytest.approx(3 / 7, abs=0.01)
+    assert patrols.coverage.watched.mean() == pytest.approx(3 / 7, abs=0.01)
 
 
 def test_hours_become_a_covariate_of_each_seasons_detection(log):
@@ -94,8 +94,8 @@ def test_hours_become_a_covariate_of_each_seasons_detection(log):
 
 def test_a_listed_season_with_no_female_was_surveyed(log):
     without = log[log.date.dt.year != 2004]
-    assert read(without).coverage().watched[2004] == 0
-    assert read(without, pd.DataFrame({"year": range(2001, 2009)})).coverage().watched[2004] == 1
+    assert read(without).coverage.watched[2004] == 0
+    assert read(without, pd.DataFrame({"year": range(2001, 2009)})).coverage.watched[2004] == 1
 
 
 @pytest.mark.parametrize(
@@ -124,7 +124,7 @@ def test_a_site_that_is_dropped_is_not_taken_for_deaths_unless_females_roam(log,
 def test_dates_rounded_to_the_week_are_not_taken_for_weekly_patrols(log):
     mondays = log.date - pd.to_timedelta(log.date.dt.day_of_week, "D")
     with pytest.warns(AnalysisWarning, match="Every night is taken as watched"):
-        assert read(log.assign(date=mondays)).coverage().watched.min() == 1
+        assert read(log.assign(date=mondays)).coverage.watched.min() == 1
 
 
 def test_old_seasons_with_one_nominal_date_are_kept_as_first_sightings(log):

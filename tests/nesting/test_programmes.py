@@ -8,6 +8,7 @@ import pytest
 
 from turtle_demography import nesting
 from turtle_demography.inference import Sampler
+from turtle_demography.inference.diagnostics import Diagnostics
 from turtle_demography.nesting.reading import read_patrols
 
 pytestmark = [
@@ -68,6 +69,15 @@ def test_patrols_of_the_peak_give_survival_and_flagged_bounds(fitted):
     assert clutches.label.startswith("A lower bound")
     assert clutches.estimate < 4
     assert set(numbers.flag) == {"lower bound"}
+
+
+def test_a_bound_does_not_hide_chains_that_disagree(fitted, monkeypatch):
+    monkeypatch.setattr(Diagnostics, "chains_disagree", True)
+    found, numbers = fitted("peak")
+    clutches = found.answer("clutch_frequency")
+    assert {clutches.flag, *found.estimates().flag, *numbers.flag} == {"chains disagree"}
+    assert clutches.label.startswith("A lower bound")
+    assert "Try another seed" in clutches.caution
 
 
 def test_short_early_seasons_are_filled_in_and_the_answer_says_what_that_assumes(cases):

@@ -38,8 +38,11 @@ class Answer(Displayed):
         return {"estimate": self.estimate, "se": self.se, "lower": self.lower, "upper": self.upper}
 
     def flagged(self, flag: str) -> "Answer":
-        """With the `flag` of the fit that it comes from, if that has one, and what to try."""
-        if not flag or self.flag:
+        """With the `flag` of the fit that it comes from, if that has one, and what to try.
+
+        That flag outranks the answer's own, since not even a bound from such a fit can be trusted.
+        """
+        if flag in ("", self.flag):
             return self
         return replace(self, flag=flag, caution=f"{WHEN_CHAINS_DISAGREE} {self.caution}".strip())
 

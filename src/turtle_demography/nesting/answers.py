@@ -91,7 +91,7 @@ def cautions(quantity: str, patrols: Patrols, parts: Parts, fit: Fit, flag: str)
 
 
 def _of_short_seasons(patrols: Patrols) -> str:
-    outside = np.average(patrols.coverage().outside, weights=patrols.by_season().females)
+    outside = np.average(patrols.coverage.outside, weights=patrols.by_season().females)
     if outside < _MUCH_OUTSIDE:
         return ""
     return (
@@ -104,11 +104,11 @@ def _of_short_seasons(patrols: Patrols) -> str:
 def _of_single_sightings(fit: Fit) -> str:
     chances = fit["fitted_clutches"]
     new, known = chances[:, :, 0].T
-    if np.quantile(new - known, 0.025) < _MORE_VISITORS:
+    if np.median(new - known) < _MORE_VISITORS or np.quantile(new - known, 0.025) < 0:
         return ""
     of_known = chances[:, 1].mean(axis=0) @ np.arange(1, chances.shape[2] + 1)
     return (
-        f"Far more new females than known ones seem to lay only once ({new.mean():.0%} against "
+        f"More new females than known ones seem to lay only once ({new.mean():.0%} against "
         f"{known.mean():.0%}). They may be visitors, or tags that were misread, which would also "
         f"inflate the numbers of females. Known females lay {of_known:.1f} clutches."
     )

@@ -18,7 +18,7 @@ _DETECTIONS = np.array([0.1, 0.3, 0.5, 0.7, 0.85, 0.97])
 _ODD_GAPS = 0.03
 _FEWEST_GAPS = 10
 _IRREGULAR = 0.2
-_USUAL_SD = 1.5  # days
+USUAL_INTERVAL, _USUAL_SD = 13.0, 1.5  # days, for a log that cannot give them
 LONGEST_GAP = 200  # days, for finding the interval
 _LONGEST_PAUSE = 100  # days between two sightings of a female in one bout of nesting
 _FEWEST_REPEATS = 5  # the females that must be expected to be seen again, before none is telling
@@ -92,20 +92,28 @@ def count_clutches(
     return Clutches(seasons.reset_index(), gaps, interval, sd, nests)
 
 
+def clutches_between(seasons: pd.DataFrame) -> pd.DataFrame:
+    """How many clutches were `laid` between a female's first and last sightings, and `seen`.
+
+    `seasons` are as in `Clutches`. Only these clutches are known of whether or not they were seen.
+    """
+    return pd.DataFrame({"laid": seasons.span - 2, "seen": seasons.seen - 2}).clip(lower=0)
+
+
 def are_unequally_seen(seasons: pd.DataFrame) -> bool:
     """Whether a female that is missed between her first and last sightings tends to be so again.
 
     `seasons` are as in `Clutches`. With equal detection, her hits and misses are uncorrelated.
     """
-    between = (seasons[["span", "seen"]] - 2).clip(lower=0)
+    between = clutches_between(seasons)
     totals = between.groupby(seasons.season).transform("sum")
-    chance = (totals.seen / totals.span).fillna(0)
+    chance = (totals.seen / totals.laid).fillna(0)
     variance = chance * (1 - chance)
     terms = {
-        "excess": between.seen - between.span * chance,
-        "own": between.seen * (1 - chance) ** 2 + (between.span - between.seen) * chance**2,
-        "variance": between.span * variance,
-        "own_variance": between.span * variance**2,
+        "excess": between.seen - between.laid * chance,
+        "own": between.seen * (1 - chance) ** 2 + (between.laid - between.seen) * chance**2,
+        "variance": between.laid * variance,
+        "own_variance": between.laid * variance**2,
     }
     females = pd.DataFrame(terms).groupby(seasons.animal).sum()
     # Both are sums over the pairs of one female's clutches.

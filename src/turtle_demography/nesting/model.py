@@ -11,7 +11,7 @@ from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model
 from turtle_demography.mark_recapture.through_time import Periods
-from turtle_demography.nesting.clutches import MOST_CLUTCHES
+from turtle_demography.nesting.clutches import MOST_CLUTCHES, USUAL_INTERVAL, clutches_between
 from turtle_demography.nesting.patrols import Patrols
 from turtle_demography.nesting.schedules import calendars, watched_between
 
@@ -91,7 +91,7 @@ def nesting_data(patrols: Patrols, parts: Parts) -> dict[str, Any]:
     years, seasons, periods = patrols.years, patrols.seasons, survival_periods(patrols)
     effort = patrols.nights.effort if patrols.nights else None
     log_effort = np.log(pd.Series(effort, years, float))
-    is_surveyed = (patrols.coverage().watched > 0) | years.isin(seasons.season)
+    is_surveyed = (patrols.coverage.watched > 0) | years.isin(seasons.season)
     after_the_last = (0, len(years) - len(periods.names))
     return {
         "T": len(years),
@@ -112,13 +112,13 @@ def _within_seasons(patrols: Patrols, parts: Parts) -> dict[str, Any]:
     years, clutches, counted = patrols.years, patrols.clutches, whole_records(patrols, parts)
     most = int(np.clip(patrols.seasons.span.max() + 4, 10, MOST_CLUTCHES + 2))
     found, calendar = calendars(patrols.nights, clutches, years, most)
-    between = counted[["span", "seen"]].sub(2).clip(lower=0).groupby(counted.season).sum()
+    between = clutches_between(counted).groupby(counted.season).sum()
     between = between.reindex(years, fill_value=0)
     days = int(4 * (clutches.interval or 1))
     gaps = clutches.gaps[(clutches.gaps.clutches <= 3) & parts.clutches]
     watched, overlap = pd.Series(1.0, years), np.ones(days)
     if patrols.nights and parts.clutches:
-        watched = watched_between(patrols.nights, clutches, counted).reindex(years) / between.span
+        watched = watched_between(patrols.nights, clutches, counted).reindex(years) / between.laid
         overlap = patrols.nights.overlap(days)
     return {
         "C": most,
@@ -131,7 +131,7 @@ def _within_seasons(patrols: Patrols, parts: Parts) -> dict[str, Any]:
             (2, len(years), most), ~counted.is_new, counted.season - years[0], counted.span - 1
         ),
         "between_seen": between.seen.to_numpy(float),
-        "between_missed": (between.span - between.seen).to_numpy(float),
+        "between_missed": (between.laid - between.seen).to_numpy(float),
         "between_watched": watched.fillna(1).clip(0, 1).to_numpy(),
         "D": days,
         "gaps": _tally((3, days), gaps.clutches - 1, gaps.days - 1),
@@ -187,7 +187,7 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
         "nesting_trend": 0.0,
         "year_spread": 0.3,
         "fitted_year_unit": usual,
-        "interval": patrols.clutches.interval or 13.0,
+        "interval": patrols.clutches.interval or USUAL_INTERVAL,
         "interval_sd": 1.5,
         "usual_clutches": np.full(2, patrols.seasons.span.mean() + 1),
         "visitors": np.full(2, 0.1),
@@ -202,5 +202,5 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
 
 def sample_nesting(patrols: Patrols, parts: Parts, sampler: Sampler) -> Fit:
     model = load_model("nesting_females", nesting_data(patrols, parts), sampler.engine)
-    # Longer paths are needed only before the step size has settled, where they double the time.
+    # Longer paths would double the time, and mostly in warm-up, before the step size has settled.
     return model.sample(sampler, inits=nesting_start(patrols), adapt_delta=0.8, max_depth=5)

@@ -78,11 +78,12 @@ class Patrols(Displayed):
                 "shorter ones."
             )
         # Nights without a patrol make runs of misses by themselves.
-        is_watched = self.seasons.season.map(self.coverage().watched) > 1 - _NOTABLY_UNWATCHED
+        is_watched = self.seasons.season.map(self.coverage.watched) > 1 - _NOTABLY_UNWATCHED
         if are_unequally_seen(self.seasons[is_watched & (self.seasons.span <= MOST_CLUTCHES)]):
             return "Some females are missed far more often than others, or also lay elsewhere."
         return ""
 
+    @cached_property
     def coverage(self) -> pd.DataFrame:
         """By season, the shares of clutches laid on `watched` nights, and `outside` the patrols."""
         if self.nights:
@@ -201,7 +202,7 @@ def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None
 
 def _note_gaps(patrols: Patrols, has_dates: bool) -> None:
     """Say what the log lacks, and what is done about it."""
-    counts, watched = patrols.by_season(), patrols.coverage().watched
+    counts, watched = patrols.by_season(), patrols.coverage.watched
     if len(empty := counts.index[(watched == 0) & (counts.females == 0)]):
         warn(f"No female was seen in {listed(empty, 80)}, which is taken as no survey.")
     patchy = watched[(watched > 0) & (watched < 1 - _NOTABLY_UNWATCHED)]

@@ -26,7 +26,9 @@ from turtle_demography.readers.columns import (
 )
 from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.sites import site_header
 from turtle_demography.readers.source import Data, opened, opened_if_given
+from turtle_demography.readers.subsets import warn_of_pooling
 from turtle_demography.readers.table import NO, YES, Table, header_has, read_headers, read_table
 from turtle_demography.tags.animals import Animals, holds_pits
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
@@ -80,7 +82,9 @@ def read_patrols(
     when = time_columns(path, headers, options)
     if not (header_has(headers, DAY, options) and header_has(headers, MONTH, options)):
         when = [DATE]  # clutches are told apart by their days
-    optional = [*_plainest(LAID, headers, options), *_plainest(SITE, headers, options)]
+    optional = _plainest(LAID, headers, options)
+    if site := site_header(path, headers, options):
+        optional.append(replace(SITE, aliases=(site,)))
     table = read_table(path, [ANIMAL, *when, *optional, *spare], options)
     assert table.animals
     frame = without_stray_years(dated(table, table.frame), path.name, "Correct the year.")
@@ -101,12 +105,8 @@ def read_patrols(
         sightings["laid"] = _laid(table, frame["laid"])
     if "site" in frame:
         sightings["site"] = frame["site"]
-        if len(sites := frame["site"].dropna().unique()) > 1:
-            warn(
-                f"{path.name}: the column '{table.headers['site']}' has {len(sites):,} values "
-                f"({listed(sites, 5)}), which were pooled. To analyse them apart, add "
-                f'-p by "{table.headers["site"]}".'
-            )
+        if len(sites := list(frame["site"].dropna().unique())) > 1:
+            warn_of_pooling(path.name, table.headers["site"], sites)
     effort_file = opened_if_given(effort_file, "effort_file")
     effort = read_effort(effort_file, options) if effort_file else None
     patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days, effort)

@@ -87,8 +87,8 @@ class NestingFit(Displayed):
         table = summarise(draws)
         if by_year := self.survival_by_year():
             table = pd.concat([table, by_year.estimates()])
-        flags = [answers.limit(name, self.patrols)[0] or self.fit.flag for name in table.index]
-        return table.assign(flag=flags)
+        flags = [answers.limit(name, self.patrols)[0] for name in table.index]
+        return self.fit.flagged(table.assign(flag=flags))
 
     def numbers(self, rng: np.random.Generator | None = None) -> pd.DataFrame:
         """Nesting females, detection and the share of recruits by season, with 95% intervals.

@@ -11,12 +11,11 @@ import pandas as pd
 from scipy import special
 
 from turtle_demography.arrays import Floats, Integers
-from turtle_demography.nesting.clutches import Clutches
+from turtle_demography.nesting.clutches import USUAL_INTERVAL, Clutches, clutches_between
 from turtle_demography.nesting.nights import Nights
 
 _SCHEDULES = 3000
 _LEAST_SPREAD = 5  # days, among the middles of females' seasons
-_USUAL_INTERVAL = 13.0  # days, for a log that cannot give it
 _NEARBY = np.arange(-10, 11)  # days
 
 
@@ -81,7 +80,7 @@ def _schedules(
     nights: Nights, clutches: Clutches, most: int, rng: np.random.Generator
 ) -> list[Integers]:
     """For 1, 2, ... clutches, a row for each of many females: the days on which she lays."""
-    interval = clutches.interval or _USUAL_INTERVAL
+    interval = clutches.interval or USUAL_INTERVAL
     days, evenly = np.arange(nights.nesting.size), (np.arange(_SCHEDULES) + 0.5) / _SCHEDULES
     if nights.is_all_year:
         middles = np.interp(evenly, nights.nesting.cumsum(), days)
@@ -105,7 +104,7 @@ def watched_between(nights: Nights, clutches: Clutches, seasons: pd.DataFrame) -
     """
     ends = clutches.nests.groupby(["animal", "season"]).date.agg(["min", "max"])
     females = seasons.join(ends, ["animal", "season"])
-    inner = females.loc[females.index.repeat((females.span - 2).clip(lower=0))]
+    inner = females.loc[females.index.repeat(clutches_between(females).laid)]
     step, steps = inner.groupby(level=0).cumcount().to_numpy() + 1, inner.span.to_numpy() - 1
     first, last = ((inner[end] - nights.table.index[0]).dt.days.to_numpy() for end in ends)
     due = (first + (last - first) * step / steps)[:, None]
@@ -120,6 +119,6 @@ def is_contradicted(nights: Nights, clutches: Clutches) -> bool:
     """Whether clearly more clutches were seen than can have been laid on watched nights."""
     if not clutches.interval:
         return False
-    seen = (clutches.seasons.seen - 2).clip(lower=0).sum()
+    seen = clutches_between(clutches.seasons).seen.sum()
     watched = watched_between(nights, clutches, clutches.seasons).sum()
     return bool(seen > 1.1 * watched + 3 * np.sqrt(watched + 1))

@@ -17,7 +17,7 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
 
     `watched` is the share of clutches laid on nights with a patrol. `flag` is that of `females`.
     """
-    table, coverage = patrols.by_season().add_suffix("_seen"), patrols.coverage()
+    table, coverage = patrols.by_season().add_suffix("_seen"), patrols.coverage
     is_unknown = table.index.isin(patrols.first_sightings_only) | (not parts.clutches)
     is_unknown |= coverage.outside.to_numpy() > _NEARLY_ALL
     is_surveyed = (table.females_seen > 0) & ~is_unknown
@@ -43,4 +43,4 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
         EXTRAPOLATED: coverage.outside > _MUCH_OF_A_SEASON,
     }
     flag = np.select(list(flags.values()), list(flags), "")
-    return table.assign(watched=coverage.watched, flag=flag)
+    return fit.flagged(table.assign(watched=coverage.watched, flag=flag))

@@ -21,7 +21,7 @@ def sightings(patrols: Patrols) -> str:
 
 
 def nights(patrols: Patrols) -> str:
-    watched = patrols.coverage().watched
+    watched = patrols.coverage.watched
     share = watched[watched > 0].mean()
     if patrols.nights and any(patrols.nights.cut_off):
         return (

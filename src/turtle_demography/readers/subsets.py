@@ -75,11 +75,15 @@ def note_pooling(layout: TableLayout, chosen: Flags, options: ReadOptions) -> No
         values = [label for label in dict.fromkeys(labels) if label is not None]
         is_measurement = len(values) > MAX_LEVELS and all(map(looks_numeric, values))
         if len(values) > 1 and not is_measurement:
-            warn(
-                f"{layout.path.name}: the column '{header}' has {len(values):,} values "
-                f"({listed(values, 5)}), which were pooled. To analyse them apart, add "
-                f'-p by "{header}"; for one alone, -p keep "{header}={values[0]}".'
-            )
+            warn_of_pooling(layout.path.name, header, values)
+
+
+def warn_of_pooling(file: str, header: str, values: list[str]) -> None:
+    warn(
+        f"{file}: the column '{header}' has {len(values):,} values ({listed(values, 5)}), which "
+        f'were pooled. To analyse them apart, add -p by "{header}"; for one alone, -p keep '
+        f'"{header}={values[0]}".'
+    )
 
 
 def _kept(layout: TableLayout, options: ReadOptions) -> Flags:

@@ -11,23 +11,17 @@ import pandas as pd
 from turtle_demography.arrays import Flags, Integers
 from turtle_demography.displays import counted
 from turtle_demography.errors import AnalysisWarning, InputError, suggestion, warn
-from turtle_demography.labels import listed, squeeze
+from turtle_demography.labels import label_key, listed
 from turtle_demography.mark_recapture import Histories, StudyRules
 from turtle_demography.mark_recapture.calendars import ONE_AREA, Calendar, visits_from_catches
 from turtle_demography.mark_recapture.reading.study import Study
 from turtle_demography.mark_recapture.seasons import find_season, period_starts, seasons_of
 from turtle_demography.mark_recapture.sites import on_calendar
 from turtle_demography.readers.column_use import column_uses, report_use
-from turtle_demography.readers.columns import (
-    ANIMAL,
-    DATE,
-    SITE,
-    chosen_header,
-    matching_headers,
-    position_of,
-)
+from turtle_demography.readers.columns import ANIMAL, DATE, SITE
 from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.sites import site_header
 from turtle_demography.readers.source import Source, opened_if_given
 from turtle_demography.readers.table import read_headers, read_table
 
@@ -42,27 +36,14 @@ _FIRST_YEAR = 1000
 
 def read_sites(path: Source, options: ReadOptions) -> pd.Series | None:
     """Each row's site, under the name of its header; None if the file has no column of sites."""
-    headers, names = read_headers(path, options, (ANIMAL, DATE, SITE)), options.column_names()
-    # Its header may also be given as that of the states or the groups.
-    found = [headers[place] for place in matching_headers(SITE, headers, {})]
-    if (chosen := chosen_header(SITE, headers, names)) and chosen != SITE.name:
-        if (place := position_of(chosen, headers)) is not None:
-            found = [headers[place]]
-        elif SITE.name not in found:
-            hint = suggestion(chosen, headers)
-            raise InputError(f"{path}: columns names '{chosen}', which it lacks. {hint}")
-    if not found:
+    header = site_header(path, read_headers(path, options, (ANIMAL, DATE, SITE)), options)
+    if header is None:
         return None
-    if len(found) > 1:
-        warn(
-            f"{path.name}: the sites were read from '{found[0]}'. For another column, set columns "
-            f"to 'site={found[1]}'."
-        )
     with warnings.catch_warnings():  # the main reading of the file says the same
         warnings.simplefilter("ignore", AnalysisWarning)
-        own = replace(options, columns={SITE.name: found[0]}, totals_row="keep")
+        own = replace(options, columns={SITE.name: header}, totals_row="keep")
         sites = read_table(path, [SITE], own).frame[SITE.name]
-    return sites.fillna(NO_SITE).rename(found[0])
+    return sites.fillna(NO_SITE).rename(header)
 
 
 @contextmanager
@@ -99,8 +80,8 @@ def with_calendar(
     # With no column of sites, the states or the groups may be sites. A user's own models are
     # fitted as written, unless the effort file names those sites.
     has_sites = captures is not None or HOME in histories.covariates
-    are_listed = {*map(squeeze, listed_sites)} & {
-        *map(squeeze, histories.states or histories.groups)
+    are_listed = {*map(label_key, listed_sites)} & {
+        *map(label_key, histories.states or histories.groups)
     }
     may_be_sites = has_sites or bool(are_listed if is_by_site else not study.models)
     histories, sites, caught = _catches(histories, captures, may_be_sites)
@@ -253,8 +234,8 @@ def _rows_of_each_site(calendar: Calendar, surveys: pd.DataFrame, file: str) -> 
             )
         return np.ones((len(calendar.sites), len(surveys)), dtype=bool)
     keys, ours = (
-        named.fillna("").map(squeeze).to_numpy(str),
-        np.array([*map(squeeze, calendar.sites)]),
+        named.fillna("").map(label_key).to_numpy(str),
+        np.array([*map(label_key, calendar.sites)]),
     )
     applies = (ours[:, None] == keys) | (keys == "")
     for site, catches, rows in zip(calendar.sites, calendar.caught, applies, strict=True):
