@@ -6,6 +6,9 @@ from datetime import date
 # A workbook's numbers and dates, and a data frame's numbers, arrive typed, so none is ambiguous.
 Cell = str | float | date
 
+# What stands in a workbook's cell in place of a result that was never worked out.
+UNSAVED_FORMULA = "a formula with no saved value"
+
 _MISSING = frozenset(
     {"", ".", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nd", "n.d."}
     | {"null", "none", "missing", "unknown", "\\n"}

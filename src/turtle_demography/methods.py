@@ -180,8 +180,8 @@ def population(data: Data, **parameters: Any) -> Result:
     Parameters
     ----------
     data : path or DataFrame
-        A population file, a matrix with its stages' names, or an observer log. It stands for
-        `population_file`, `matrix_file` or `sets_file`, whichever it is.
+        A population file, a life table, a matrix with its stages' names, or an observer log. It
+        stands for `population_file`, `matrix_file` or `sets_file`, whichever it is.
 
     Examples
     --------
@@ -203,8 +203,8 @@ def viability(data: Data, **parameters: Any) -> Result:
     Parameters
     ----------
     data : path or DataFrame
-        A population file, a matrix with its stages' names, or an observer log. It stands for
-        `population_file`, `matrix_file` or `sets_file`, whichever it is.
+        A population file, a life table, a matrix with its stages' names, or an observer log. It
+        stands for `population_file`, `matrix_file` or `sets_file`, whichever it is.
 
     Examples
     --------

@@ -30,6 +30,11 @@ _CAUTION = (
     "A catch curve cannot tell death from leaving, from old animals avoiding the gear, or from "
     "rising recruitment: cohorts that grow by 2% a year lower it by about 0.02."
 )
+_IF_NONE_LIVE = "Check that the counts are numbers of animals, and that the gear takes older ones."
+_IF_NONE_DIE = (
+    "The ages may be in months or days, or the counts may be of animals that were chosen for "
+    "ageing, and not of a random sample."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,7 +61,7 @@ class RecommendedCurve(Displayed):
             self.why,
             _ASSUMES,
             _CAUTION,
-        )
+        ).checked_as_survival(_IF_NONE_LIVE, _IF_NONE_DIE)
 
     def estimates(self) -> pd.DataFrame:
         rows = {"survival": self.curve.survival_row(), "Z": self.curve.z_row()}

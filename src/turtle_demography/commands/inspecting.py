@@ -100,8 +100,8 @@ def _unrecognised(source: Source, options: ReadOptions) -> str:
     return (
         f"{source}: no notebook knows the columns {listed(map(repr, headers), 20)}. The methods "
         "take age; length; animal and date; first_length, last_length and years; ch; a column for "
-        "each year; or a square matrix. Say which of yours is which, as in -p columns "
-        f"{quoted(f'age={headers[0]}')}."
+        "each year; a life table; or a square matrix. Say which of yours is which, as in "
+        f"-p columns {quoted(f'age={headers[0]}')}."
     )
 
 

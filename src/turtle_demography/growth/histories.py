@@ -16,7 +16,9 @@ def length_histories(remeasured: pd.DataFrame) -> pd.DataFrame:
         rows = _chained(remeasured)
     again = rows.groupby("animal")["years"].transform("max") > 0
     ordered = rows.loc[again, ["animal", "years", "length"]].sort_values(["animal", "years"])
-    return ordered.reset_index(drop=True)
+    histories = ordered.reset_index(drop=True)
+    histories.attrs = dict(remeasured.attrs)  # which recall the animals that were measured once
+    return histories
 
 
 def as_pairs(remeasured: pd.DataFrame) -> pd.DataFrame:

@@ -27,6 +27,7 @@ from turtle_demography.inference import (
     load_model,
     psis_loo,
 )
+from turtle_demography.inference.answer import EXTRAPOLATED
 
 # Each point takes three numbers a draw, so a large sample is checked on some of its points.
 MOST_CHECKED = 1000
@@ -141,6 +142,9 @@ def ages_at_lengths(
             ends = np.quantile(draws, [0.5, 0.025, 0.975], method="inverted_cdf")
             rows[habitat, length] = [*ends, np.isinf(draws).mean()]
     table = pd.DataFrame(rows, ["estimate", "lower", "upper", "never_reached"]).T
+    seen = model.points["length"]
+    is_seen = [seen.min() <= length <= seen.max() for _, length in table.index]
+    table = table.assign(flag=np.where(is_seen, "", EXTRAPOLATED))
     return fit.flagged(table.rename_axis(["habitat", "length"]))
 
 

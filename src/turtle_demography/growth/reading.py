@@ -1,5 +1,6 @@
 """Lengths at age, and lengths of animals that were measured again. Units are left as they are."""
 
+import warnings
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -7,10 +8,20 @@ import pandas as pd
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.curves import DAYS_PER_YEAR
+from turtle_demography.growth.sizes_seen import Longest, longest_in, longest_of_animals
 from turtle_demography.growth.slips import impossible_changes, slips_at_age, slips_in_histories
 from turtle_demography.labels import listed, words
 from turtle_demography.readers.capture_times import YEAR, dated, time_columns
-from turtle_demography.readers.columns import AGE, ANIMAL, DATE, LENGTH, Column, header_unit
+from turtle_demography.readers.column_use import account_of_rows
+from turtle_demography.readers.columns import (
+    AGE,
+    ANIMAL,
+    DATE,
+    LENGTH,
+    Column,
+    chosen_header,
+    header_unit,
+)
 from turtle_demography.readers.options import CENTIMETRES_PER, ReadOptions
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import (
@@ -19,6 +30,7 @@ from turtle_demography.readers.table import (
     one_row_per_capture,
     read_headers,
     read_table,
+    refuse_if_none_is_seen_again,
     row_list,
 )
 
@@ -28,10 +40,11 @@ _WITHOUT_AGES = (
     "last_length and years."
 )
 
+_TIME_UNITS = {"days": 1 / DAYS_PER_YEAR, "weeks": 7 / DAYS_PER_YEAR, "months": 1 / 12}
 _TIME_WORDS = {
-    1 / DAYS_PER_YEAR: "d day days dal dia dias jour jours 日数 経過日数",
-    7 / DAYS_PER_YEAR: "week weeks semanas semaines",
-    1 / 12: "month months meses mois 月数",
+    _TIME_UNITS["days"]: "d day days dal dia dias jour jours 日数 経過日数",
+    _TIME_UNITS["weeks"]: "week weeks semanas semaines",
+    _TIME_UNITS["months"]: "month months meses mois 月数",
     1.0: "y yr yrs year years anos ans annees 年数",
 }
 _FIRST = (
@@ -92,15 +105,30 @@ class GrowthData(Displayed):
         return self.age_label, f"Length ({self.units[1]})"
 
     def description(self) -> str:
-        kinds = (("lengths at age", self.points), ("rows of remeasurements", self.remeasured))
-        counts = [f"{len(frame):,} {kind}" for kind, frame in kinds if frame is not None]
-        return f"Read {' and '.join(counts)}."
+        frames = self.points, self.remeasured
+        return " ".join(describe(frame) for frame in frames if frame is not None)
 
     def _what_it_is(self) -> str:
         return self.description()
 
     def _main_table(self) -> pd.DataFrame | None:
         return self.remeasured if self.points is None else self.points
+
+
+def describe(frame: pd.DataFrame) -> str:
+    """What `read_lengths_at_age` or `read_remeasurements` has read."""
+    if "age" in frame:
+        ages = frame["age"]
+        found = f"There are {len(ages):,} lengths, at ages from {ages.min():g} to {ages.max():g}."
+    elif "date" in frame:
+        lengths, years = frame["animal"].value_counts(), frame["date"].dt.year
+        found = (
+            f"There are {len(frame):,} lengths of {len(lengths):,} animals, from {years.min()} to "
+            f"{years.max()}, and {(lengths > 1).sum():,} animals have more than one."
+        )
+    else:
+        found = f"There are {len(frame):,} pairs of lengths."
+    return f"{found} {account_of_rows(frame.attrs.get('rows_read', len(frame)), len(frame))}"
 
 
 def read_growth(
@@ -126,6 +154,9 @@ def read_growth(
             raise InputError(f"{refusal} {_WITHOUT_AGES}") from None
         if recaptures is not None:
             remeasured = read_remeasurements(recaptures, options.for_side_file())
+            if points.attrs["length"] and points.attrs["length"] == remeasured.attrs["length"]:
+                both = longest_in(points) + longest_in(remeasured)
+                points.attrs["longest"] = remeasured.attrs["longest"] = both
 
     def unit(frame: pd.DataFrame | None, name: str) -> str | None:
         return None if frame is None else frame.attrs[name]
@@ -162,7 +193,18 @@ def read_lengths_at_age(path: Data, options: ReadOptions | None = None) -> pd.Da
         )
     points = points[~slips]
     points.attrs = {name: header_unit(table.headers[name]) for name in ("age", "length")}
+    longest = longest_of_animals(points, "length", "animal")
+    if len(points) < table.rows_read:
+        longest += _of_unknown_age(table.source or path, options)
+    points.attrs |= {"rows_read": table.rows_read, "longest": longest}
     return points
+
+
+def _of_unknown_age(path: Data, options: ReadOptions | None) -> Longest:
+    """Adults often cannot be aged, but an asymptote must still allow for them."""
+    with warnings.catch_warnings(action="ignore"):
+        rows = read_table(path, [replace(AGE, missing="keep"), LENGTH], options).frame
+    return Longest.of(rows["length"][rows["age"].isna()])
 
 
 def is_remeasured(path: Data, options: ReadOptions | None = None) -> bool:
@@ -182,8 +224,11 @@ def read_remeasurements(path: Data, options: ReadOptions | None = None) -> pd.Da
     path = opened(path)
     has_records = _is_records(path, options) and not is_pairs(path, options)
     has_pairs = has_columns(path, [FIRST], options) and not has_records
-    frame, unit = (_pairs if has_pairs else _records)(path, options)
-    frame.attrs = {"length": unit}
+    frame, table = (_pairs if has_pairs else _records)(path, options)
+    first, last = ("first_length", "last_length") if has_pairs else ("length", "length")
+    longest = longest_of_animals(frame, last, "tag" if has_pairs else "animal")
+    unit = stated_unit(table, first)
+    frame.attrs = {"length": unit, "rows_read": table.rows_read, "longest": longest}
     return frame
 
 
@@ -196,11 +241,12 @@ def _is_records(path: Source, options: ReadOptions | None) -> bool:
     return any(has_columns(path, [ANIMAL, when], options) for when in (DATE, YEAR))
 
 
-def _records(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
+def _records(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, Table]:
     group = Column("group", "label", required=False, missing="keep")
     options = options or ReadOptions()
     when = time_columns(path, read_headers(path, options, (ANIMAL, DATE, LENGTH)), options)
     table = read_table(path, [ANIMAL, *when, LENGTH, group], options)
+    refuse_if_none_is_seen_again(table, options)
     table = replace(table, frame=dated(table, table.frame))
     if "year" in table.frame:
         warn(f"{table.path.name} has years and no dates, so times at large are whole years.")
@@ -208,10 +254,10 @@ def _records(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, s
     years = (frame["date"] - frame["date"].min()).dt.days / DAYS_PER_YEAR
     shrunk, leapt = slips_in_histories(frame[["animal", "length"]].assign(years=years))
     _warn_of_slips(table, frame["animal"], shrunk, leapt)
-    return frame[~(shrunk | leapt)], stated_unit(table, "length")
+    return frame[~(shrunk | leapt)], table
 
 
-def _pairs(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, str | None]:
+def _pairs(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, Table]:
     gives_gain = not has_columns(path, [LAST], options) and has_columns(path, [_GAIN], options)
     second = _GAIN if gives_gain else LAST
     table, years = _with_years(path, [FIRST, second, _TAG], options)
@@ -233,13 +279,19 @@ def _pairs(path: Source, options: ReadOptions | None) -> tuple[pd.DataFrame, str
         pd.Series(flags, pairs.index) for flags in impossible_changes(*pairs[measured].to_numpy().T)
     )
     _warn_of_slips(table, pairs.get("tag", pd.Series()), shrunk, leapt)
-    return pairs[~(shrunk | leapt)], stated_unit(table, "first_length")
+    return pairs[~(shrunk | leapt)], table
 
 
 def _with_years(
     path: Source, columns: list[Column], options: ReadOptions | None
 ) -> tuple[Table, pd.Series]:
     """The table, and each pair's years at large: from one column, two times or two dates."""
+    options = options or ReadOptions()
+    headers, names = read_headers(path, options, columns), options.column_names()
+    for unit, years_in_one in _TIME_UNITS.items():
+        if chosen_header(Column(unit), headers, names):
+            table = read_table(path, [*columns, Column(unit, minimum=0)], options)
+            return table, table.frame[unit] * years_in_one
     if has_columns(path, [_YEARS], options) or not has_columns(path, [_BEGAN, _ENDED], options):
         table = read_table(path, [*columns, _YEARS], options)
         return table, _in_years(table, "years", table.frame["years"])
@@ -269,7 +321,8 @@ def _in_years(table: Table, column: str, times: pd.Series) -> pd.Series:
     elif factor is None and times.median() > _LONGEST_IN_YEARS:
         raise InputError(
             f"{table.path}: animals were at large for about {times.median():g}, in no stated unit. "
-            f"Put it in the header, as in '{header} (months)' or '{header} (days)'."
+            f"Put it in the header, as in '{header} (months)' or '{header} (days)', or set columns "
+            f"to 'months={header}' or 'days={header}'."
         )
     elif factor not in (None, 1.0):
         warn(f"{table.path.name}: column '{header}' was converted to years.")

@@ -3,7 +3,12 @@
 from dataclasses import replace
 
 from turtle_demography.errors import InputError
-from turtle_demography.growth.reading import is_pairs, read_lengths_at_age, read_remeasurements
+from turtle_demography.growth.reading import (
+    describe,
+    is_pairs,
+    read_lengths_at_age,
+    read_remeasurements,
+)
 from turtle_demography.readers.columns import AGE, LENGTH
 from turtle_demography.readers.kinds import Clues, Given, Kind
 from turtle_demography.readers.options import ReadOptions
@@ -11,17 +16,14 @@ from turtle_demography.readers.source import Data
 
 
 def _lengths_at_age(data: Data, options: ReadOptions, _: Given) -> str:
-    age = read_lengths_at_age(data, options)["age"]
-    return f"There are {len(age):,} lengths, at ages from {age.min():g} to {age.max():g}."
+    return describe(read_lengths_at_age(data, options))
 
 
 def _remeasurements(data: Data, options: ReadOptions, _: Given) -> str:
     rows = read_remeasurements(data, options)
-    if "date" not in rows:
-        return f"There are {len(rows):,} pairs of lengths."
-    if not (twice := (rows["animal"].value_counts() > 1).sum()):
+    if "date" in rows and not rows["animal"].duplicated().any():
         raise InputError(f"{data}: no animal was measured twice.")
-    return f"There are {len(rows):,} lengths, and {twice:,} animals have more than one."
+    return describe(rows)
 
 
 def _has_pairs(clues: Clues) -> bool:

@@ -18,11 +18,16 @@ from turtle_demography.growth.intervals import Quantity, animal_numbers, interva
 from turtle_demography.growth.models import GrowthModel
 from turtle_demography.growth.posterior import draw_coefficients
 from turtle_demography.growth.remeasurements import RemeasuredGrowth, shared_or_separate_fabens
+from turtle_demography.growth.sizes_seen import (
+    NEAR_ENOUGH,
+    longest_in,
+    round_values,
+    without_asymptote,
+)
 from turtle_demography.inference import Answer, Fit, Sampler
+from turtle_demography.inference.answer import EXTRAPOLATED
 
 _NEGLIGIBLE_WEIGHT = 0.01
-# An asymptote is the answer only if the oldest animals have come this near it.
-_NEAR_ENOUGH = 0.8
 _FALSE_ALARM = 0.01
 _WITHOUT_PRIORS = (
     "The interval allows for that choice, for uneven scatter, and for animals that were measured "
@@ -82,11 +87,7 @@ class RecommendedCurve(Displayed):
     def ages(self) -> Floats:
         """Up to five round ages within those of the reference habitat."""
         sampled = self.model.points["age"][self.model.groups[0] == 0]
-        steps = np.outer(10.0 ** np.arange(-4, 7), [1, 2, 5]).ravel()
-        step = steps[steps > max(np.ptp(sampled), sampled.max() / 20, 1e-3) / 6][0]
-        ages = (step * np.arange(1, sampled.max() / step + 1e-9)).round(6)
-        within = ages[ages >= sampled.min()]
-        return np.asarray(within[-5:] if within.size else [sampled.max()], dtype=float)
+        return round_values(sampled.min(), sampled.max())
 
     def lengths_at(self, ages: Floats) -> pd.DataFrame:
         """The mean length at each age, in the reference habitat."""
@@ -96,16 +97,39 @@ class RecommendedCurve(Displayed):
     @cached_property
     def estimates(self) -> pd.DataFrame:
         """The curve's parameters, and then its lengths at ages."""
+        table = pd.concat([self._parameters, self.lengths_at(self.ages)]).rename_axis("quantity")
+        if self._is_extrapolated:
+            table.loc["asymptote", "flag"] = EXTRAPOLATED
+        if self._flag:
+            table["flag"] = table["flag"].where(table["flag"] == NOT_IDENTIFIED, self._flag)
+        return without_asymptote(table) if self._against_asymptote else table
+
+    @cached_property
+    def _parameters(self) -> pd.DataFrame:
         table = self._weighted[0][0].estimates()
         if self.model.indeterminate:
-            table = table.rename({"asymptote": "asymptote_at_age_zero"})
-        elif not table["flag"]["asymptote"]:
+            return table.rename({"asymptote": "asymptote_at_age_zero"})
+        if not table["flag"]["asymptote"]:
             asymptote = self._intervals(
                 lambda model, at: model.values(at)["asymptote"][..., None], plain_only=True
             )
             table.loc["asymptote", asymptote.columns] = asymptote.iloc[0]
-        table = pd.concat([table, self.lengths_at(self.ages)]).rename_axis("quantity")
-        return table.assign(flag=table["flag"].where(table["flag"] == NOT_IDENTIFIED, self._flag))
+        return table
+
+    @property
+    def _is_extrapolated(self) -> bool:
+        reached = self.model.predicted(self.fit.coefficients)[0].max()
+        return bool(reached <= NEAR_ENOUGH * self._parameters["estimate"].get("asymptote", np.nan))
+
+    @cached_property
+    def _against_asymptote(self) -> str:
+        if self.model.indeterminate:
+            return ""
+        asymptote = self._parameters.loc["asymptote"]
+        mean, sd = self.model.predicted(self.fit.coefficients)
+        # If the oldest are still growing, their scatter is taken to grow in step with them.
+        spread = sd[mean.argmax()] * max(asymptote.estimate / mean.max(), 1)
+        return longest_in(self.model.points).against(asymptote.estimate, asymptote.upper, spread)
 
     def answer(self) -> Answer:
         name = self.model.curve_name
@@ -122,7 +146,8 @@ class RecommendedCurve(Displayed):
         )
         row = self.estimates.loc[[quantity], ["estimate", "se", "lower", "upper"]].to_numpy()[0]
         estimate, se, lower, upper = map(float, row)
-        answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, _CAUTION)
+        caution = f"{self._against_asymptote} {_CAUTION}".strip()
+        answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, caution)
         return answer.flagged(self._flag)
 
     def warn_of_misfit(self) -> None:
@@ -155,8 +180,7 @@ class RecommendedCurve(Displayed):
         if self.model.indeterminate:
             return "It has no final size, so the answer is a length at an age. "
         asymptote = self.estimates[["estimate", "lower", "upper"]].loc["asymptote"].to_numpy()
-        reached = self.model.predicted(self.fit.coefficients)[0].max()
-        if reached > _NEAR_ENOUGH * asymptote[0] and asymptote[2] < 1.5 * asymptote[1]:
+        if not self._is_extrapolated and asymptote[2] < 1.5 * asymptote[1]:
             return ""
         return "These ages do not settle its asymptote, so the answer is a length at an age. "
 
@@ -203,6 +227,11 @@ def recommended_answer(
 def all_estimates(
     at_age: RecommendedCurve | None, tagged: RemeasuredGrowth | None, fabens: pd.DataFrame | None
 ) -> pd.DataFrame:
+    if tagged and fabens is not None and tagged.against_asymptote:
+        fabens = without_asymptote(fabens, "fabens_")
+    elif tagged and fabens is not None:
+        is_beyond = NEAR_ENOUGH * fabens["estimate"] > tagged.histories["length"].max()
+        fabens = fabens.assign(flag=fabens["flag"].mask(is_beyond, EXTRAPOLATED))
     remeasured = (
         tagged.estimates.add_prefix("remeasured_" * bool(at_age), axis=0) if tagged else None
     )

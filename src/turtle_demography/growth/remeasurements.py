@@ -16,7 +16,15 @@ from turtle_demography.errors import InputError, warn
 from turtle_demography.growth.choice import ranked_by_aicc
 from turtle_demography.growth.fitting import NOT_IDENTIFIED
 from turtle_demography.growth.increments import FEWEST_PAIRS, fabens
+from turtle_demography.growth.sizes_seen import (
+    NEAR_ENOUGH,
+    longest_in,
+    round_values,
+    without_asymptote,
+)
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, ledger, load_model
+from turtle_demography.inference.answer import EXTRAPOLATED, MOSTLY_PRIOR
+from turtle_demography.inference.priors import is_mostly_prior
 
 PROGRAM = "remeasurements"
 _SPREADS = ("first_length_sd", "asymptote_sd", "rate_cv", "measuring_sd")
@@ -31,6 +39,14 @@ _ASSUMES = (
 _CAUTION = (
     "These data cannot show whether tagging slows growth, or whether fast growers leave or escape "
     "the gear; either would bias the curve."
+)
+_EXTRAPOLATED = (
+    "No animal that was measured again is longer than {:.4g}, so the asymptote is extrapolated: it "
+    "holds only if growth goes on slowing at the same pace."
+)
+_MOSTLY_PRIOR = (
+    "This growth is mostly its prior: the animals are too few, or were at large too briefly, to "
+    "narrow it much."
 )
 _ONLY_PAIRS = (
     " Few animals were measured three times, so how they differ rests partly on priors. If they "
@@ -56,15 +72,43 @@ class RemeasuredGrowth(Displayed):
 
     @cached_property
     def estimates(self) -> pd.DataFrame:
-        """Medians and central intervals, since the asymptote may have a long tail."""
+        """Medians and central intervals, since the asymptote may have a long tail.
+
+        The last rows are the yearly growth at round lengths among those that were followed.
+        """
         draws = pd.DataFrame({name: self.posterior[name] for name in _REPORTED})
+        shown = shown_lengths(self.histories)
+        for length in round_values(shown[0], shown[-1]):
+            at_length = [np.interp(length, shown, each) for each in self.posterior["fitted_growth"]]
+            draws[f"annual_growth_at_length_{length:g}"] = at_length
         lower, below, median, above, upper = draws.quantile([0.025, 0.16, 0.5, 0.84, 0.975]).values
         columns = {"estimate": median, "se": (above - below) / 2, "lower": lower, "upper": upper}
-        table = pd.DataFrame(columns, pd.Index(_REPORTED, name="quantity")).assign(flag="")
+        flags = [MOSTLY_PRIOR if name in self._mostly_prior else "" for name in draws]
+        table = pd.DataFrame(columns, draws.columns.rename("quantity")).assign(flag=flags)
+        if NEAR_ENOUGH * median[0] > self.histories["length"].max():
+            table.loc["asymptote", "flag"] = EXTRAPOLATED
         table = self.posterior.flagged(table)
         if not 0 < upper[0] < 2 * lower[0]:
             table.loc["asymptote"] = pd.Series({"flag": NOT_IDENTIFIED})
-        return table
+        return without_asymptote(table) if self.against_asymptote else table
+
+    @cached_property
+    def against_asymptote(self) -> str:
+        """A sentence, if the file has animals that are too long for the fitted curve."""
+        middle, upper = np.quantile(self.posterior["asymptote"], [0.5, 0.975])
+        spread = np.hypot(self.posterior["asymptote_sd"], self.posterior["measuring_sd"])
+        return longest_in(self.histories).against(middle, upper, float(np.median(spread)))
+
+    @cached_property
+    def _mostly_prior(self) -> list[str]:
+        """The reported parameters that the data have hardly narrowed. Spreads go by their logs."""
+        prior, posterior = self._sampled_priors(1), self.posterior
+        found = {
+            "annual_growth": is_mostly_prior(posterior["annual_growth"], prior["annual_growth"])
+        }
+        for name in ("rate", "asymptote_sd", "rate_cv", "measuring_sd"):
+            found[name] = is_mostly_prior(np.log(posterior[name]), np.log(prior[name]))
+        return [name for name, is_so in found.items() if is_so]
 
     def answer(self) -> Answer:
         why = (
@@ -73,16 +117,23 @@ class RemeasuredGrowth(Displayed):
         )
         unit = f" ({self.unit})" if self.unit else ""
         quantity, label = "asymptote", f"The mean asymptotic length{unit}"
-        if self.estimates["flag"]["asymptote"] == NOT_IDENTIFIED:
+        if np.isnan(self.estimates["estimate"]["asymptote"]):
             length = self.residuals["first_length"].mean()
             quantity, label = "annual_growth", f"Growth{unit} a year at a length of {length:.3g}"
             why += " These sizes do not settle the asymptote, so the answer is a rate of growth."
         row = self.estimates.loc[[quantity], ["estimate", "se", "lower", "upper"]].to_numpy()[0]
         estimate, se, lower, upper = map(float, row)
-        draws, caution = ("remeasurements", quantity), _CAUTION
-        if len(self.histories) < 2.2 * len(self.residuals):
+        draws, caution = (
+            ("remeasurements", quantity),
+            f"{self.against_asymptote} {_CAUTION}".strip(),
+        )
+        if quantity == "asymptote" and len(self.histories) < 2.2 * len(self.residuals):
             caution += _ONLY_PAIRS
         answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, caution, draws)
+        if (flag := self.estimates["flag"][quantity]) == EXTRAPOLATED:
+            answer = answer.doubted(flag, _EXTRAPOLATED.format(self.histories["length"].max()))
+        elif flag == MOSTLY_PRIOR:
+            answer = answer.doubted(flag, _MOSTLY_PRIOR)
         return answer.flagged(self.posterior.flag)
 
     @cached_property
@@ -102,10 +153,13 @@ class RemeasuredGrowth(Displayed):
 
     def prior_growth(self, seed: int) -> Floats:
         """Draws from the priors of the yearly growth at each of `shown_lengths`."""
+        return self._sampled_priors(seed)["fitted_growth"]
+
+    def _sampled_priors(self, seed: int) -> Fit:
         data = program_data(self.histories, self.prior_width) | {"prior_only": 1}
         sampler = Sampler(self.posterior.engine, seed, chains=1, warmup=300, draws=2000)
         with ledger.purpose("sampled for its priors"):
-            return load_model(PROGRAM, data, sampler.engine).sample(sampler)["fitted_growth"]
+            return load_model(PROGRAM, data, sampler.engine).sample(sampler)
 
     def prior_sensitivity(self, sampler: Sampler) -> pd.DataFrame:
         """The estimates, and those under priors twice as wide. `shift` is in standard errors."""

@@ -9,6 +9,10 @@ from turtle_demography.results.tables import with_interval
 # What the column `flag` says of a number that cannot be taken as it stands.
 LOWER_BOUND, UPPER_BOUND = "lower bound", "upper bound"
 NOT_IDENTIFIED, EXTRAPOLATED = "not identified", "extrapolated"
+AT_BOUND, MOSTLY_PRIOR = "at a bound", "mostly its prior"
+
+# An annual survival outside these is more often a misread file than a finding.
+LEAST_SURVIVAL, MOST_SURVIVAL = 0.02, 0.99
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,23 @@ class Answer(Displayed):
         if flag in ("", self.flag):
             return self
         return replace(self, flag=flag, caution=f"{WHEN_CHAINS_DISAGREE} {self.caution}".strip())
+
+    def doubted(self, flag: str, why: str) -> "Answer":
+        """With this flag, unless it has one already, and with `why` leading its caution."""
+        return replace(self, flag=self.flag or flag, caution=f"{why} {self.caution}".strip())
+
+    def checked_as_survival(
+        self, if_none_live: str, if_none_die: str, value: float | None = None
+    ) -> "Answer":
+        """Flagged if the estimate, or another `value` of it, is at 0 or 1, with a likely cause."""
+        values = [self.estimate] if value is None else [self.estimate, value]
+        if min(values) < LEAST_SURVIVAL:
+            why = f"The data put survival at or near 0, which is seldom real. {if_none_live}"
+        elif max(values) > MOST_SURVIVAL:
+            why = f"The data put survival at or near 1, which is seldom real. {if_none_die}"
+        else:
+            return self
+        return self.doubted(AT_BOUND, why)
 
     def _what_it_is(self) -> str:
         return f"{self.label} is {with_interval(self.row())}. {self.caution}".strip()

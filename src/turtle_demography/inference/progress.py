@@ -1,4 +1,4 @@
-"""How far the sampler has got, for whoever is watching."""
+"""How far the fitting has got, for whoever is watching."""
 
 import io
 import re
@@ -17,6 +17,12 @@ def watching(on_progress: Callable[[float], object]) -> Iterator[None]:
         yield
     finally:
         _watchers.pop()
+
+
+def report(share: float) -> None:
+    """For work other than sampling."""
+    if _watchers:
+        _watchers[-1](share)
 
 
 class _Lines(io.StringIO):

@@ -15,6 +15,8 @@ from turtle_demography.length_survival.humerus import GrowthPriors
 MAX_CLASSES = 1000
 MAX_POPULATIONS = 50
 _FEWEST_CLASSES = 6
+# Even a sample of small juveniles has some that have reached a sixth of their final length.
+_TIMES_TOO_LONG = 6
 _FEWEST_CELLS = 40
 
 
@@ -71,6 +73,15 @@ class LengthClasses(Displayed):
 
     def check_against(self, priors: GrowthPriors, asymptote_varies: bool = False) -> None:
         """Refuse lengths that cannot give a survival, and warn of those that strain the model."""
+        if priors.max_length > _TIMES_TOO_LONG * self.edges[-1]:
+            raise InputError(
+                f"The asymptote is {priors.max_length:.4g} cm, but no animal is longer than "
+                f"{self.edges[-1]:g} cm, so it seems to be in mm. max_length and max_length_sd are "
+                "always in cm, whatever the file's unit: for "
+                f"{priors.max_length:.4g} mm, give {priors.max_length / 10:.4g} and "
+                f"{priors.max_length_sd / 10:.3g}. If it comes from humeri, give all their "
+                "measurements in one unit."
+            )
         if (filled := np.count_nonzero(self.total)) < _FEWEST_CLASSES:
             raise InputError(
                 f"The lengths fill {filled} classes, and the curve needs {_FEWEST_CLASSES}. Use a "

@@ -11,6 +11,7 @@ from turtle_demography.arrays import Floats, Integers
 from turtle_demography.displays import Displayed
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
+from turtle_demography.inference.answer import MOSTLY_PRIOR
 from turtle_demography.inference.model import ProgramError
 from turtle_demography.length_survival.growth_knowledge import KnownGrowth
 from turtle_demography.length_survival.humerus import Humeri
@@ -21,7 +22,12 @@ from turtle_demography.length_survival.joint_model import (
     modal_survival,
 )
 from turtle_demography.length_survival.length_classes import LengthClasses
-from turtle_demography.length_survival.varied_growth import MOST_CLASSES, fit_varied_growth
+from turtle_demography.length_survival.varied_growth import (
+    MOST_CLASSES,
+    fit_varied_growth,
+    mortality_is_mostly_prior,
+    varied_data,
+)
 
 _ONE_CURVE = "It gives all animals one growth rate, so it overstates survival if they differ."
 _WHY = {
@@ -45,6 +51,15 @@ _CAUTION = (
 _BY_AGE = (
     " If animals become catchable at a size and not at an age, and differ in growth, survival is "
     "lower: set catchable_by to size."
+)
+_IF_NONE_LIVE = (
+    "The animals may all be far shorter than the asymptote: check that max_length is in cm, and "
+    "that the gear takes large animals."
+)
+_IF_NONE_DIE = "Check that growth_rate is per year, and not per day or month."
+_MOSTLY_PRIOR = (
+    "This survival is mostly its prior: the lengths are too few, or growth is too uncertain, to "
+    "narrow it much. More animals or a surer growth curve would."
 )
 _EQ_13 = (
     "As in the paper's Eq. 13, the errors of the asymptote and the growth rate are taken as "
@@ -70,6 +85,7 @@ class LengthCurve(Displayed):
     known: KnownGrowth
     fit: Fit
     caution: str
+    is_mostly_prior: bool = False
 
     def mortality(self) -> Floats:
         """(chain, draw) values. Of several populations, it is the geometric mean."""
@@ -82,7 +98,7 @@ class LengthCurve(Displayed):
         row = summarise({"survival": survival}).iloc[0]
         is_one = len(self.classes.populations) == 1
         element = "survival[1]" if self.fit.draws["survival"].ndim > 2 else "survival"
-        return Answer(
+        answer = Answer(
             "survival",
             "Apparent annual survival" + " in a typical population" * (not is_one),
             float(np.median(survival)),
@@ -93,7 +109,10 @@ class LengthCurve(Displayed):
             _ASSUMES,
             self.caution,
             ("lengths", element) if is_one else None,
-        ).flagged(self.fit.flag or self.known.flag)
+        ).checked_as_survival(_IF_NONE_LIVE, _IF_NONE_DIE)
+        if self.is_mostly_prior:
+            answer = answer.doubted(MOSTLY_PRIOR, _MOSTLY_PRIOR)
+        return answer.flagged(self.fit.flag or self.known.flag)
 
     def estimates(self) -> pd.DataFrame:
         """Posterior means. Of several populations, each one's are `quantity[name]`."""
@@ -162,7 +181,11 @@ def fit_lengths(
             classes, known, sampler, asymptote_cv=asymptote_cv, truncated=truncated, by_size=by_size
         )
         caution = f"{_CAUTION}{_BY_AGE * (not by_size)} {known.caution}".strip()
-        return LengthCurve(model, classes.coarser(MOST_CLASSES), known, fit, caution)
+        data = varied_data(classes.coarser(MOST_CLASSES), known, asymptote_cv, truncated, by_size)
+        is_mostly_prior = mortality_is_mostly_prior(fit, classes, data)
+        return LengthCurve(
+            model, classes.coarser(MOST_CLASSES), known, fit, caution, is_mostly_prior
+        )
 
     model = "corrected" if model == "varied_growth" else model  # only that has a trend
     if model == "joint" and humeri is None:

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from turtle_demography.errors import warn
-from turtle_demography.inference import Fit, Sampler
+from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.inference.priors import is_mostly_prior, sampled_priors
+from turtle_demography.inference.programs import is_edited
 from turtle_demography.length_survival.growth_knowledge import UNKNOWN_SPREAD, KnownGrowth
 from turtle_demography.length_survival.immigration_curve import age_at_length
 from turtle_demography.length_survival.joint_model import (
@@ -21,6 +23,8 @@ MOST_CLASSES = 20
 _DEVIATIONS = np.arange(-3, 4.3, 0.6)
 _USUAL_SPREAD = 0.03  # of the asymptote, for the cells of age and the start
 _CELL = 0.025
+# With a smaller SD of log mortality, the usual prior cannot dominate, and need not be sampled.
+_NARROWER_THAN_THE_PRIOR = 0.3
 
 
 def varied_data(
@@ -56,11 +60,11 @@ def varied_data(
     }
 
 
-def sample_varied(classes: LengthClasses, data: dict[str, Any], sampler: Sampler) -> Fit:
+def _start(classes: LengthClasses, data: dict[str, Any]) -> dict[str, Any]:
     max_length = max(data["max_length_prior"][0], classes.quantile(0.99))
     rate = data["growth_rate_prior"][0]
     ends = [classes.quantile(0.7), classes.quantile(0.89)]  # numbers fall e-fold between these
-    start = {
+    return {
         "max_length": max_length,
         "growth_rate": rate,
         "asymptote_spread": data["asymptote_cv"] or _USUAL_SPREAD,
@@ -71,8 +75,23 @@ def sample_varied(classes: LengthClasses, data: dict[str, Any], sampler: Sampler
         "total": np.sum(data["count"], axis=1),
         "dispersion": 0.1,
     }
+
+
+def sample_varied(classes: LengthClasses, data: dict[str, Any], sampler: Sampler) -> Fit:
     model = load_with_correlation("varied_growth", data, sampler.engine, "growth_rate_slope")
+    start = _start(classes, data)
     return model.sample(sampler, inits=start, adapt_delta=0.97, max_depth=7, metric="dense_e")
+
+
+def mortality_is_mostly_prior(fit: Fit, classes: LengthClasses, data: dict[str, Any]) -> bool:
+    """A single class of all lengths says nothing of mortality, so it gives the program's prior."""
+    posterior = np.log(fit["mortality"]).mean(axis=1)
+    if posterior.std() < _NARROWER_THAN_THE_PRIOR and not is_edited("varied_growth"):
+        return False
+    totals = np.sum(data["count"], axis=1, keepdims=True)
+    data = data | {"K": 1, "count": totals, "edges": data["edges"][[0, -1]]}
+    prior = sampled_priors(load_model("varied_growth", data, fit.engine), 1, _start(classes, data))
+    return prior is not None and is_mostly_prior(posterior, np.log(prior["mortality"]).mean(axis=1))
 
 
 def fit_varied_growth(

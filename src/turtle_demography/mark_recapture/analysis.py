@@ -2,7 +2,8 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from scipy.special import chdtrc
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import AnalysisWarning, InputError
-from turtle_demography.inference import Fit, Sampler
+from turtle_demography.inference import Fit, Sampler, progress
 from turtle_demography.mark_recapture.bootstrap import Bootstrap, bootstrap
 from turtle_demography.mark_recapture.candidates import fit_default_models
 from turtle_demography.mark_recapture.comparison import average_models, compare_models
@@ -20,7 +21,7 @@ from turtle_demography.mark_recapture.effects import coefficients, covariate_cur
 from turtle_demography.mark_recapture.fit_tests import fit_tests
 from turtle_demography.mark_recapture.fitting import BarkerFit, fit_barker, models_for
 from turtle_demography.mark_recapture.histories import Histories
-from turtle_demography.mark_recapture.notation import TREND, age_classes, is_covariate
+from turtle_demography.mark_recapture.notation import TREND, Model, age_classes, is_covariate
 from turtle_demography.mark_recapture.posterior import sample_barker
 from turtle_demography.mark_recapture.predictive import Predicted, predict
 from turtle_demography.mark_recapture.programs import plain_program
@@ -35,6 +36,7 @@ from turtle_demography.mark_recapture.yearly import (
 
 # Models with less weight than this add rows to the averaged rates, and nothing to their values.
 _WORTH_AVERAGING = 0.01
+_USUAL_MODELS = 16  # in the default set, whose size is known only once it has been fitted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -221,13 +223,22 @@ def analyse(
     engine: str = "auto",
 ) -> Analysis:
     """Fit `models`, or if there are none, a set that is built from the histories."""
-    tests, fit = fit_tests(histories), partial(fit_barker, starts=starts, seed=seed, engine=engine)
+    chosen = models_for(histories, models) if models else []
+    tests, done = fit_tests(histories), count(1)
+
+    def fit(model: Model | str) -> BarkerFit:
+        fitted, number = (
+            fit_barker(histories, model, starts=starts, seed=seed, engine=engine),
+            next(done),
+        )
+        progress.report(number / (len(chosen) or max(_USUAL_MODELS, number + 1)))
+        return fitted
+
     if not models:
         with warnings.catch_warnings():  # many of these are tried only to be set aside
             warnings.filterwarnings("ignore", "Only one of", AnalysisWarning)
-            fits = fit_default_models(histories, tests, partial(fit, histories))
+            fits = fit_default_models(histories, tests, fit)
         return Analysis(histories, tests, fits, has_default_models=True)
-    chosen = models_for(histories, models)
     for model in chosen:  # so that a mistake in the last model stops the run before the first fit
         build_design(model, histories)
-    return Analysis(histories, tests, [fit(histories, model) for model in chosen])
+    return Analysis(histories, tests, [fit(model) for model in chosen])

@@ -18,6 +18,7 @@ from turtle_demography.inference import (
     load_model,
     maximise_likelihood,
 )
+from turtle_demography.inference.answer import AT_BOUND as AT_BOUND
 from turtle_demography.inference.answer import NOT_IDENTIFIED as NOT_IDENTIFIED
 from turtle_demography.inference.model import ProgramError
 from turtle_demography.mark_recapture.cells import real_parameters
@@ -32,7 +33,7 @@ from turtle_demography.mark_recapture.programs import (
 )
 from turtle_demography.mark_recapture.tuned_data import tuned_barker_data
 
-AT_BOUND, FIXED = "at a bound", "fixed"
+FIXED = "fixed"
 _NEAR_BOUND = 1e-4
 _STEP = 1e-4
 
@@ -160,6 +161,9 @@ def fit_barker(
         ) from error
     if starts > 1 and maximum.starts_agreeing == 1:
         warn(f"Only one of {starts} starts reached the best fit of '{model}'. Try more starts.")
+    if design.model.multistate and maximum.rank == design.size:
+        # Confounded coefficients would leave a flat direction, and the search for them is slow.
+        return BarkerFit(histories, design, maximum, np.empty((design.size, 0)), edits)
     confounded = confounded_directions(histories, design, engine, edits)
     return BarkerFit(histories, design, maximum, confounded, edits)
 

@@ -18,6 +18,7 @@ FOUND_DEAD, RESIGHTED = 1, 2
 MAX_OCCASIONS = 100
 MAX_GROUPS = 50
 MAX_STATES = 12
+_LONGEST_INTERVAL = 20  # years
 
 _BY_ROW = ("live", "between", "group", "lost", "frequency", "state", "unsurveyed", "site")
 
@@ -36,6 +37,7 @@ class Histories(Displayed):
     MARK's dot: the animal could not have been caught then. `covariates` has a row for each
     history, and `time_covariates` and `labels` one for each occasion. `site` is the place in the
     `calendar` of the site where the animal was marked, and is None if the sites are the states.
+    `years_are_assumed` if the file does not say when its occasions were.
     """
 
     live: Integers
@@ -54,6 +56,7 @@ class Histories(Displayed):
     labels: tuple[str, ...] = ()
     site: Integers | None = None
     calendar: Calendar | None = None
+    years_are_assumed: bool = False
 
     @property
     def occasions(self) -> int:
@@ -161,7 +164,13 @@ class Histories(Displayed):
             raise InputError(
                 f"intervals has {len(years)} lengths. Give {self.intervals} positive ones, {which}."
             )
-        return replace(self, years=np.array([*years, 1.0][: self.occasions]))
+        if min(years) > _LONGEST_INTERVAL:
+            raise InputError(
+                f"The shortest of the intervals is {min(years):g}, so they seem to be in months or "
+                "days. Give them in years: a month is 0.0833, and a quarter is 0.25."
+            )
+        lengths = np.array([*years, 1.0][: self.occasions])
+        return replace(self, years=lengths, years_are_assumed=False)
 
     def strings(self) -> list[str]:
         """Each history as MARK writes it. States with longer names are lettered in order."""

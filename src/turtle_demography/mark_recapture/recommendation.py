@@ -8,6 +8,7 @@ import pandas as pd
 
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, model_average
+from turtle_demography.inference.answer import MOSTLY_PRIOR
 from turtle_demography.labels import listed
 from turtle_demography.mark_recapture.analysis import Analysis
 from turtle_demography.mark_recapture.calendars import VISITED
@@ -30,6 +31,7 @@ _WIDEST_USEFUL = 0.5
 _FEW_ENCOUNTERS = 20
 _NOBODY_LEAVES = 0.97
 _OFTEN_MISSED = 0.2
+_UNIFORM_VARIANCE = 1 / 12
 
 _NO_ERROR = (
     "since the likelihood is too flat, or its maximum too near a bound, for a standard error."
@@ -39,6 +41,22 @@ _OWN_PRIOR = (
     "not allow for the choice among models, or for overdispersion."
 )
 _TOO_FEW_SURVEYS = "The surveys are too few for such a model, so survival may be biased."
+_A_YEAR_APART = (
+    "The file does not say how far apart its occasions are. If it is not a year, give the lengths "
+    "in years as intervals, such as 0.25 for each quarter."
+)
+_IF_NONE_LIVE = (
+    "Animals may get a new name at each capture, or the occasions may be so close together that "
+    "any departure passes for a death."
+)
+_IF_NONE_DIE = (
+    "The study may be too short or too small for any death to show, or one name may stand for "
+    "several animals, or the file may hold only those that were seen again."
+)
+_MOSTLY_PRIOR = (
+    "This survival is mostly its prior: there are too few recaptures to narrow it much, or the "
+    "prior has been made narrower than the data."
+)
 _APPARENT = (
     "Captures alone cannot tell death from leaving for good or from losing every tag, so true "
     "survival may be higher."
@@ -81,6 +99,7 @@ def recommend(
         draws, why = None, _why(analysis)
     by_year, periods = survival_by_year(analysis, posterior), analysis.periods
     cautions = [
+        _A_YEAR_APART if analysis.histories.years_are_assumed else "",
         by_year.caution() if by_year else "",
         *_doubts(analysis, predicted),
         _APPARENT if analysis.histories.live_only else _REPORTS,
@@ -89,7 +108,7 @@ def recommend(
         why += (
             f" It is the mean of {periods.in_words(periods.whole)}, with each year counted alike."
         )
-    return Answer(
+    answer = Answer(
         "survival",
         _label(analysis),
         float(row.estimate),
@@ -101,7 +120,19 @@ def recommend(
         caution=" ".join(filter(None, cautions)),
         draws=draws,
         flag=_flag(analysis, is_sampled=draws is not None),
-    ).flagged(flag)
+    )
+    if draws and _is_mostly_prior(analysis, answer.se):
+        answer = answer.doubted(MOSTLY_PRIOR, _MOSTLY_PRIOR)
+    # The prior keeps a posterior off the bound to which the likelihood itself has run.
+    likeliest = analysis.mean_survival().estimate.iloc[0] if draws else None
+    return answer.checked_as_survival(_IF_NONE_LIVE, _IF_NONE_DIE, likeliest).flagged(flag)
+
+
+def _is_mostly_prior(analysis: Analysis, posterior_sd: float) -> bool:
+    """Whether the data give less than half of the posterior's precision."""
+    if not analysis.best.edits.prior:
+        return posterior_sd**2 > _UNIFORM_VARIANCE / 2
+    return not analysis.mean_survival().se.iloc[0] ** 2 < 2 * posterior_sd**2
 
 
 def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None) -> Answer | None:
@@ -112,7 +143,7 @@ def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None)
     if overall is None:
         return None
     periods = analysis.periods
-    label = f"{_label(analysis)} in {periods.in_words(periods.recent)}"
+    label = _label(analysis, f" in {periods.in_words(periods.recent)}")
     recent = replace(overall, quantity="survival_recent", label=label, assumes=())
     can_vary = _can_vary(analysis)
     if np.array_equal(periods.recent, periods.whole) and (can_vary or analysis.has_default_models):
@@ -182,9 +213,10 @@ def _rests_on_posterior(analysis: Analysis) -> bool:
     return bool(row.upper - row.lower > _WIDEST_USEFUL)
 
 
-def _label(analysis: Analysis) -> str:
+def _label(analysis: Analysis, when: str = "") -> str:
     kind = "Apparent annual" if analysis.histories.live_only else "Annual"
-    return f"{kind} survival{_of_whom(analysis)}"
+    assumed = ", if the occasions are a year apart," * analysis.histories.years_are_assumed
+    return f"{kind} survival{_of_whom(analysis)}{when}{assumed}"
 
 
 def _averaged(models: pd.DataFrame) -> pd.Series:

@@ -27,6 +27,12 @@ ASSUMES = {
     "clutch_frequency": ("A female lays on a watched night as readily as on any other.",),
     "tag_loss": ("After its first year, a tag is lost at a steady rate.",),
 }
+IF_NONE_LIVE = "Females may get a new name each season: check the columns that were read as tags."
+IF_NONE_DIE = (
+    "One name may stand for several females, or the log may hold only those that came back."
+)
+# A number that is more than this many times what was seen is mostly the model's.
+MANY_TIMES = 4
 _OF_RETURNS = ("survival", "remigration", "nesting_chance", "transience", "chance_survival")
 _BOUNDS = {"clutch_frequency": LOWER_BOUND, "remigration_interval": UPPER_BOUND}
 _MAY_BE_MORE = (
@@ -65,6 +71,24 @@ def limit(quantity: str, patrols: Patrols) -> tuple[str, str]:
             "seems to skip a season."
         )
     return "", ""
+
+
+def mostly_prior(quantity: str) -> str:
+    return (
+        f"The estimate of {quantity} is mostly its prior: the log has too few repeated sightings "
+        "to narrow it much, or the prior has been made narrower than the data."
+    )
+
+
+def far_beyond(clutch_frequency: float, patrols: Patrols) -> str:
+    seasons = patrols.seasons[~patrols.seasons.season.isin(patrols.first_sightings_only)]
+    if clutch_frequency <= MANY_TIMES * (seen := seasons.seen.mean()):
+        return ""
+    return (
+        f"Clutch frequency is {clutch_frequency / seen:.0f} times the {seen:.1f} clutches that "
+        "were seen for each female, so it rests on the model more than on the log. Check that "
+        "every sighting is in the file, and that internesting_days is right."
+    )
 
 
 def cautions(quantity: str, patrols: Patrols, parts: Parts, fit: Fit, flag: str) -> list[str]:

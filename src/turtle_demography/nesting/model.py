@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.inference.priors import sampled_priors
 from turtle_demography.mark_recapture.through_time import Periods
 from turtle_demography.nesting.clutches import MOST_CLUTCHES, USUAL_INTERVAL, clutches_between
 from turtle_demography.nesting.patrols import Patrols
@@ -20,6 +21,15 @@ _FEWEST_RETURNS = 10
 _FEWEST_SEASONS = 4
 _FEWEST_SEASONS_FOR_TRANSIENTS = 7
 _UNLISTED_NIGHT = 1e-3  # the chance of a sighting on a night that is thought to have had no patrol
+_OBSERVED = (
+    "spans",
+    "between_seen",
+    "between_missed",
+    "gaps",
+    "returned",
+    "never_again",
+    "tag_returns",
+)
 
 
 @dataclass(frozen=True)
@@ -198,6 +208,13 @@ def nesting_start(patrols: Patrols) -> dict[str, Any]:
         "log_new_tag_risk": 0.0,
         "fitted_effort_unit": usual,
     }
+
+
+def sample_priors(patrols: Patrols, parts: Parts, engine: str) -> Fit | None:
+    """The program's own priors: its posterior for the same seasons, with nothing observed."""
+    data = nesting_data(patrols, parts)
+    data |= {name: 0 * data[name] for name in _OBSERVED}
+    return sampled_priors(load_model("nesting_females", data, engine), 1, nesting_start(patrols))
 
 
 def sample_nesting(patrols: Patrols, parts: Parts, sampler: Sampler) -> Fit:

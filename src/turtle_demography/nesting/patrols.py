@@ -1,6 +1,6 @@
 """A patrol log, arranged by female and season, with the tags that each carried between seasons."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -51,7 +51,8 @@ class Patrols(Displayed):
     Of those tags, `new_tags` were put on that season, and `new_kept` of them were kept.
 
     `first_sightings_only` are the seasons whose log has one row for each female, and
-    `lacking_sites` those in which a site with females of its own was not visited.
+    `lacking_sites` those in which a site with females of its own was not visited. `rows_used`
+    are the labels of the sightings that the seasons were made from.
     """
 
     seasons: pd.DataFrame
@@ -60,6 +61,7 @@ class Patrols(Displayed):
     nights: Nights | None = None
     first_sightings_only: tuple[int, ...] = ()
     lacking_sites: tuple[int, ...] = ()
+    rows_used: pd.Index = field(default_factory=lambda: pd.Index([]))
 
     @property
     def years(self) -> pd.RangeIndex:
@@ -138,6 +140,7 @@ def arrange_patrols(
     surveys = None if effort is None else effort_by_season(effort, sightings, start)
     sightings = sightings.assign(season=year_starting(middle_of_bout(sightings), start))
     sightings = _without_stray_seasons(sightings, surveys)
+    rows_used = sightings.index
     nests = sightings[sightings["laid"]] if "laid" in sightings else sightings
     _check_size(nests)
 
@@ -177,6 +180,7 @@ def arrange_patrols(
         nights,
         first_sightings_only if has_whole_seasons else (),
         seasons_lacking_sites(sightings),
+        rows_used,
     )
     _note_gaps(patrols, has_dates=surveys is not None and "date" in surveys)
     return patrols

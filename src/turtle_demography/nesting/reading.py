@@ -16,6 +16,7 @@ from turtle_demography.readers.capture_times import (
     time_columns,
     without_stray_years,
 )
+from turtle_demography.readers.column_use import account_of_rows
 from turtle_demography.readers.columns import (
     ANIMAL,
     DATE,
@@ -29,7 +30,15 @@ from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.sites import site_header
 from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.subsets import warn_of_pooling
-from turtle_demography.readers.table import NO, YES, Table, header_has, read_headers, read_table
+from turtle_demography.readers.table import (
+    NO,
+    YES,
+    Table,
+    header_has,
+    read_headers,
+    read_table,
+    refuse_if_none_is_seen_again,
+)
 from turtle_demography.tags.animals import Animals, holds_pits
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
 from turtle_demography.tags.numbers import cleaned_tags
@@ -53,12 +62,16 @@ _LAID = re.compile(
 class PatrolLog(Displayed):
     patrols: Patrols
     tags: Animals
+    rows: str = ""  # a sentence on the file's rows and sites
+
+    def description(self) -> str:
+        return f"{self.patrols.describe()} {self.rows}".strip()
 
     def conflicts(self) -> pd.DataFrame | None:
         return self.tags.conflicts if len(self.tags.conflicts) else None
 
     def _what_it_is(self) -> str:
-        return self.patrols.describe()
+        return self.description()
 
     def _main_table(self) -> pd.DataFrame:
         return self.patrols.by_season()
@@ -87,6 +100,7 @@ def read_patrols(
         optional.append(replace(SITE, aliases=(site,)))
     table = read_table(path, [ANIMAL, *when, *optional, *spare], options)
     assert table.animals
+    refuse_if_none_is_seen_again(table, options)
     frame = without_stray_years(dated(table, table.frame), path.name, "Correct the year.")
     tags = table.animals.tags.loc[frame.index]
     unread = [column.name for column in spare if column.name not in tags]
@@ -110,7 +124,9 @@ def read_patrols(
     effort_file = opened_if_given(effort_file, "effort_file")
     effort = read_effort(effort_file, options) if effort_file else None
     patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days, effort)
-    return PatrolLog(patrols, table.animals)
+    used = frame.loc[patrols.rows_used]
+    rows = account_of_rows(table.rows_read, len(used), used.get("site"))
+    return PatrolLog(patrols, table.animals, rows)
 
 
 def _spare_tag_columns(headers: list[str], options: ReadOptions) -> list[Column]:

@@ -8,7 +8,7 @@ from turtle_demography.readers.source import Data
 
 def _patrols(data: Data, options: ReadOptions, given: Given) -> str:
     start, days = given.get("season_start"), given.get("internesting_days")
-    return read_patrols(data, start, days, options, given.get("effort_file")).patrols.describe()
+    return read_patrols(data, start, days, options, given.get("effort_file")).description()
 
 
 def _has_clutches(clues: Clues) -> bool:

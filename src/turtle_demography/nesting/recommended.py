@@ -11,7 +11,10 @@ from turtle_demography import mark_recapture
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer, Fit, Sampler, StanError, one_or_each, summarise
+from turtle_demography.inference.answer import EXTRAPOLATED, MOSTLY_PRIOR
 from turtle_demography.inference.model import ProgramError
+from turtle_demography.inference.priors import is_mostly_prior
+from turtle_demography.inference.programs import is_edited
 from turtle_demography.mark_recapture.through_time import Periods, SurvivalByYear
 from turtle_demography.nesting import answers
 from turtle_demography.nesting.checks import Check, check_predictions, warn_of_misfit
@@ -20,6 +23,7 @@ from turtle_demography.nesting.model import (
     Parts,
     informed_parts,
     sample_nesting,
+    sample_priors,
     survival_periods,
 )
 from turtle_demography.nesting.patrols import Patrols
@@ -27,6 +31,8 @@ from turtle_demography.nesting.seasons import numbers_by_season
 
 ANSWERS = ("survival", "survival_recent", "remigration_interval", "clutch_frequency", "tag_loss")
 _NOTABLY_TOGETHER = 0.1
+# With a smaller posterior SD, the usual prior cannot dominate, and need not be sampled.
+_NARROWER_THAN_THE_PRIOR = dict(zip(ANSWERS, (0.09, 0.09, 0.3, 0.7, 0.08), strict=True))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -57,7 +63,7 @@ class NestingFit(Displayed):
             *(check.doubt for check in self._checks if quantity in check.bears_on),
             *answers.cautions(quantity, self.patrols, self.parts, self.fit, flag),
         ]
-        return Answer(
+        answer = Answer(
             quantity,
             answers.label(quantity, self.periods, flag),
             row.estimate,
@@ -69,7 +75,27 @@ class NestingFit(Displayed):
             " ".join(filter(None, cautions)),
             ("nesting", quantity),
             flag,
-        ).flagged(self.fit.flag)
+        )
+        if quantity.startswith("survival"):
+            answer = answer.checked_as_survival(answers.IF_NONE_LIVE, answers.IF_NONE_DIE)
+        if quantity == "clutch_frequency" and (
+            doubt := answers.far_beyond(row.estimate, self.patrols)
+        ):
+            answer = answer.doubted(EXTRAPOLATED, doubt)
+        if self._is_mostly_prior(quantity):
+            answer = answer.doubted(MOSTLY_PRIOR, answers.mostly_prior(quantity))
+        return answer.flagged(self.fit.flag)
+
+    def _is_mostly_prior(self, quantity: str) -> bool:
+        is_narrow = self.fit[quantity].std() < _NARROWER_THAN_THE_PRIOR[quantity]
+        if is_narrow and not is_edited("nesting_females"):
+            return False
+        prior = self._priors
+        return prior is not None and is_mostly_prior(self.fit[quantity], prior[quantity])
+
+    @cached_property
+    def _priors(self) -> Fit | None:
+        return sample_priors(self.patrols, self.parts, self.fit.engine)
 
     def survival_by_year(self) -> SurvivalByYear | None:
         """Survival from each season to the next, and the chance that it has fallen."""
@@ -87,7 +113,13 @@ class NestingFit(Displayed):
         table = summarise(draws)
         if by_year := self.survival_by_year():
             table = pd.concat([table, by_year.estimates()])
-        flags = [answers.limit(name, self.patrols)[0] for name in table.index]
+        recommended = {name: self.answer(name) for name in ANSWERS}
+        flags = [
+            answer.flag
+            if (answer := recommended.get(name))
+            else answers.limit(name, self.patrols)[0]
+            for name in table.index
+        ]
         return self.fit.flagged(table.assign(flag=flags))
 
     def numbers(self, rng: np.random.Generator | None = None) -> pd.DataFrame:

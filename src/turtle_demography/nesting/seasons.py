@@ -5,6 +5,7 @@ import pandas as pd
 
 from turtle_demography.inference import Fit
 from turtle_demography.inference.answer import EXTRAPOLATED, LOWER_BOUND, NOT_IDENTIFIED
+from turtle_demography.nesting.answers import MANY_TIMES
 from turtle_demography.nesting.model import LONGEST_WAIT, Parts
 from turtle_demography.nesting.patrols import Patrols
 
@@ -40,7 +41,8 @@ def numbers_by_season(patrols: Patrols, parts: Parts, fit: Fit) -> pd.DataFrame:
         "": table.females_seen == 0,
         NOT_IDENTIFIED: is_unknown,
         LOWER_BOUND: is_part,
-        EXTRAPOLATED: coverage.outside > _MUCH_OF_A_SEASON,
+        EXTRAPOLATED: (coverage.outside > _MUCH_OF_A_SEASON)
+        | (table.females > MANY_TIMES * table.females_seen),
     }
     flag = np.select(list(flags.values()), list(flags), "")
     return fit.flagged(table.assign(watched=coverage.watched, flag=flag))

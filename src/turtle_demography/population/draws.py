@@ -99,6 +99,11 @@ class Draws(Displayed):
             stable *= total / np.maximum(stable[scale_by].sum(axis=0), 1e-300)
         return np.where(counted[:, None], counts, stable)
 
+    @property
+    def starting_adults(self) -> float:
+        """The adult females at the start, at the rates' values."""
+        return float(self.central.numbers[self.population.is_adult].sum())
+
     @cached_property
     def dying(self) -> Floats:
         """Deaths a year from all causes, by (stage, run)."""

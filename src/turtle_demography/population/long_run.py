@@ -3,6 +3,7 @@
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ class LongRun(Displayed):
         is_exact = np.isnan(row["se"])
         caution = "Lambda has no interval, since the rates are taken as exact." * bool(is_exact)
         why = why if is_exact else f"{why} {_UNCERTAIN}"
-        return _lambda_answer(row, why, _ASSUMES, caution)
+        return self._answer(row, why, _ASSUMES, caution)
 
     def mean_answer(self) -> Answer:
         """Lambda's mean over the draws."""
@@ -51,7 +52,21 @@ class LongRun(Displayed):
         why = f"This is the mean of {rates.size:,} draws. {_UNCERTAIN}"
         caution = f"The chance of long-run decline is {np.mean(rates < 1):.0%}."
         assumes = (*_ASSUMES, "Rates from different sources err independently.")
-        return _lambda_answer(row, why, assumes, caution)
+        return self._answer(row, why, assumes, caution)
+
+    def _answer(
+        self, row: dict[str, float], why: str, assumes: tuple[str, ...], caution: str
+    ) -> Answer:
+        estimate, se, lower, upper = row["estimate"], row["se"], row["lower"], row["upper"]
+        answer = Answer("lambda", "Lambda", estimate, se, lower, upper, why, assumes, caution)
+        life = self.draws.population
+        if not (flag := life.flag_of(life.stage_rates())):
+            return answer
+        return answer.doubted(
+            flag,
+            f"Lambda rests on an estimate that was flagged in its own analysis ({flag}), and is no "
+            "surer than that estimate.",
+        )
 
     @cached_property
     def _by_class(self) -> tuple[EigenAnalysis, list[bool]]:
@@ -64,14 +79,21 @@ class LongRun(Displayed):
         with warnings.catch_warnings(action="ignore", category=AnalysisWarning):  # said of stages
             return analyse(classes.matrix(central.values, self.analysis.growth_rate)), is_adult
 
-    def estimates(self, adults_to_hold: float) -> pd.DataFrame:
-        """R0, generation times, and the newborns a year that would hold so many adults."""
+    def estimates(self, adults_to_hold: float | None = None) -> pd.DataFrame:
+        """R0, generation times, and the newborns a year that would hold so many adults.
+
+        By default, those are the adults at the start.
+        """
+        if adults_to_hold is None:
+            adults_to_hold = self.draws.starting_adults
         found, is_adult = self._by_class
-        rows = found.summary() | {"lambda": self.answer().row()}
+        rows: dict[str, Any] = found.summary() | {"lambda": self.answer().row()}
         if self.draws.drawn:
             rows["probability_of_decline"] = float(np.mean(self.draws.growth_rates < 1))
         to_hold = found.matrix.newborns_to_hold(adults_to_hold, is_adult)
-        return quantities(rows | {"hatchlings_to_hold": to_hold})
+        rows |= {"hatchlings_to_hold": to_hold, "adults_to_hold": adults_to_hold}
+        life = self.draws.population
+        return life.flagged(quantities(rows), life.stage_rates())
 
     def _what_it_is(self) -> str:
         rate = self.analysis.growth_rate
@@ -87,10 +109,3 @@ class LongRun(Displayed):
 def long_run_of(draws: Draws, form: str = "age") -> LongRun:
     """The eigen-analysis at the rates' values, which refuses what is no life cycle."""
     return LongRun(draws, analyse(build_matrix(draws.population)), form)
-
-
-def _lambda_answer(
-    row: dict[str, float], why: str, assumes: tuple[str, ...], caution: str
-) -> Answer:
-    estimate, se, lower, upper = row["estimate"], row["se"], row["lower"], row["upper"]
-    return Answer("lambda", "Lambda", estimate, se, lower, upper, why, assumes, caution)

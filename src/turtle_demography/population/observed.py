@@ -12,6 +12,8 @@ import scipy
 from turtle_demography.displays import Displayed, counted
 from turtle_demography.errors import warn
 from turtle_demography.inference import Answer, Fit, Sampler
+from turtle_demography.inference.answer import MOSTLY_PRIOR
+from turtle_demography.labels import listed
 from turtle_demography.population.bycatch import (
     bycatch_check,
     fit_bycatch,
@@ -51,9 +53,29 @@ class ObservedBycatch(Displayed):
     def answer(self) -> Answer:
         estimate, se, lower, upper = self.modelled.loc["total", COLUMNS]
         label, draws = "The number that bycatch kills in a year", ("bycatch", "total_deaths")
-        return Answer(
+        answer = Answer(
             "bycatch_deaths", label, estimate, se, lower, upper, _WHY, _ASSUMES, _CAUTION, draws
-        ).flagged(self.fit.flag)
+        )
+        by_stratum = self.modelled.estimate.drop("total")
+        if by_stratum[self._without_captures].sum() > by_stratum.sum() / 2:
+            answer = answer.doubted(
+                MOSTLY_PRIOR,
+                f"Most of these deaths are in {listed(self._without_captures)}, where no capture "
+                "was seen, so they are mostly the prior. Only their upper limit is from the log.",
+            )
+        return answer.flagged(self.fit.flag)
+
+    @property
+    def _without_captures(self) -> list[str]:
+        captures = self.sets.groupby("stratum")["captures"].sum()
+        return [name for name in self.strata.index if not captures.get(name)]
+
+    def flag_of(self, rate: str) -> str:
+        """That of `total_deaths`, or of a `<stratum>_deaths`."""
+        if rate == "total_deaths":
+            return self.answer().flag
+        is_unseen = rate in [f"{rate_name(name)}_deaths" for name in self._without_captures]
+        return self.fit.flag or (MOSTLY_PRIOR if is_unseen else "")
 
     def by_both_methods(self) -> pd.DataFrame:
         methods = {"Bootstrap": self.raised, "Negative binomial": self.modelled}
@@ -66,7 +88,8 @@ class ObservedBycatch(Displayed):
             "bycatch_deaths_bootstrap": self.raised.loc["total"],
             **{f"{rate_name(name)}_deaths": self.modelled.loc[name] for name in self.strata.index},
         }
-        return self.fit.flagged(table_of(rows, "quantity")[COLUMNS])
+        table = table_of(rows, "quantity")[COLUMNS]
+        return table.assign(flag=[self.answer().flag, *map(self.flag_of, table.index[1:])])
 
     def _what_it_is(self) -> str:
         return (
@@ -117,6 +140,7 @@ def rates_of_logs(logs: Mapping[str, ObservedBycatch | None]) -> dict[str, Any]:
                 "distribution": "empirical",
                 "values": log.fit[name].tolist(),
                 "source": source,
+                "flag": log.flag_of(name),
             },
         }
         for level, log in logs.items()

@@ -9,6 +9,7 @@ import pandas as pd
 
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
+from turtle_demography.errors import warn
 from turtle_demography.population.draws import Draws
 from turtle_demography.population.projection import Projection
 from turtle_demography.population.specification import Scenario
@@ -16,6 +17,9 @@ from turtle_demography.population.summaries import interval, quantities, table_o
 
 # A measure shows once numbers differ from the baseline's by this share, in half of the runs.
 NOTICEABLE = 0.01
+# By default, a population counts as lost below this share of its starting adults.
+LOST_AT = 0.1
+_STARTS_BELOW = "starts below the threshold"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,14 +60,28 @@ class Outlook(Displayed):
             tables[name] = pd.DataFrame(columns)
         return pd.concat(tables, names=["scenario", "year"])
 
+    def threshold(self, quasi_extinction: float | None = None) -> float:
+        """The adult females below which the population counts as lost; by default, a share."""
+        if quasi_extinction is None:
+            return float(f"{LOST_AT * self.draws.starting_adults:.3g}")
+        return quasi_extinction
+
     def outcomes(self, threshold: float) -> pd.DataFrame:
         """Each scenario's lambda, final numbers, risk, and comparison with the baseline."""
+        if self._starts_below(threshold):
+            warn(
+                f"The population starts with {self.draws.starting_adults:,.0f} adult females, "
+                f"which is below the quasi_extinction of {threshold:,g}. It counts as lost from "
+                "the start, whatever it then does. Give a lower number, or none for "
+                f"{LOST_AT:.0%} of the starting adults."
+            )
         rows = {}
         for name, projection in self.projections.items():
             rows[name] = {
                 "lambda": self._growth_rates[name]["estimate"],
                 **self.by_year.loc[name].iloc[-1].filter(regex="^adults|s$"),
-                "risk": projection.risk(threshold)[-1],
+                "risk": projection.final_risk(threshold),
+                "of_falling_below": threshold,
                 **self._against_baseline.get(name, {}),
             }
         return table_of(rows, "scenario")
@@ -73,9 +91,16 @@ class Outlook(Displayed):
         for name, projection in self.projections.items():
             rows[f"lambda_{name}"] = self._growth_rates[name]
             rows[f"final_adults_{name}"] = interval(projection.adults[:, -1])
-            rows[f"risk_{name}"] = projection.risk(threshold)[-1]
+            rows[f"risk_{name}"] = projection.final_risk(threshold)
             rows |= {f"{k}_{name}": v for k, v in self._against_baseline.get(name, {}).items()}
-        return quantities(rows)
+        table = quantities(rows)
+        is_risk = table.index.isin([f"risk_{name}" for name in self.projections])
+        flags = np.where(is_risk & self._starts_below(threshold), _STARTS_BELOW, "")
+        table = table.assign(flag=flags, of_falling_below=np.where(is_risk, threshold, np.nan))
+        return self.draws.population.flagged(table)
+
+    def _starts_below(self, threshold: float) -> bool:
+        return self.draws.starting_adults < threshold * (1 - 1e-9)
 
     @cached_property
     def _growth_rates(self) -> dict[str, dict[str, float]]:

@@ -48,7 +48,11 @@ class Projection(Displayed):
                 f"{name}_lower": spread["lower"],
                 f"{name}_upper": spread["upper"],
             }
-        return row | {"risk": float(self.risk(threshold)[-1])}
+        return row | {"risk": self.final_risk(threshold)}
+
+    def final_risk(self, threshold: float) -> float:
+        """The last value of `risk`, which needs no copy of the runs."""
+        return float(np.mean(self.adults.min(axis=1) < threshold))
 
     def risk(self, threshold: float) -> Floats:
         """The chance of having fallen below a number of adults, by each year."""

@@ -28,6 +28,7 @@ class Distribution(Strict):
     """A distribution about a rate's value. `lower` and `upper` truncate a normal one.
 
     `empirical` ones with the same `source` are draws of one posterior, and are drawn together.
+    `flag` is that of the estimate that it was taken from.
     """
 
     distribution: Literal["normal", "beta", "gamma", "lognormal", "uniform", "empirical"]
@@ -37,6 +38,7 @@ class Distribution(Strict):
     values: tuple[float, ...] | None = Field(None, min_length=1, repr=False)
     basis: Basis = "user"
     source: str = ""
+    flag: str = ""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

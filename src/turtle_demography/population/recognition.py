@@ -8,6 +8,7 @@ from typing import Literal
 from turtle_demography.errors import InputError
 from turtle_demography.population.reading import fisheries
 from turtle_demography.population.reading.life_cycles import read_life_cycle
+from turtle_demography.population.reading.life_tables import is_life_table
 from turtle_demography.population.reading.matrices import read_square
 from turtle_demography.population.specification import MAX_STAGES
 from turtle_demography.readers.documents import is_yaml, read_yaml
@@ -28,6 +29,8 @@ def population_input_kind(
     with suppress(InputError, OSError), warnings.catch_warnings(action="ignore"):
         if is_yaml(path):
             return "population_file" if {"stages", "extends"} & read_yaml(path).keys() else None
+        if is_life_table(path, options):
+            return "population_file"
         if has_columns(path, fisheries.SETS, options):
             return "sets_file"
         is_small = (
@@ -45,13 +48,18 @@ def _matrix(data: Data, options: ReadOptions, given: Given) -> str:
     return f"There are {len(life.stages)} stages."
 
 
-def _population(data: Data, _: ReadOptions, given: Given) -> str:
-    life = read_life_cycle(data, results_dir=given.get("output_dir", "results"))
+def _population(data: Data, options: ReadOptions, given: Given) -> str:
+    life = read_life_cycle(data, results_dir=given.get("output_dir", "results"), options=options)
     return f"There are {len(life.stages)} stages and {len(life.scenarios)} scenarios."
 
 
 def _is_population(clues: Clues) -> bool:
     return is_yaml(clues.source) and population_input_kind(clues.source) is not None
+
+
+def _is_life_table(clues: Clues) -> bool:
+    kind = population_input_kind(clues.source, clues.options)
+    return kind == "population_file" and not is_yaml(clues.source)
 
 
 def _is_matrix(clues: Clues) -> bool:
@@ -83,6 +91,7 @@ NESTS = replace(
 )
 KINDS = (
     POPULATION,
+    replace(POPULATION, holds="a life table", told_by=_is_life_table),
     MATRIX,
     SETS,
     NESTS,

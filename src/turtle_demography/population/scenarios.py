@@ -56,7 +56,10 @@ class Projector:
         numbers = classes.spread(totals, draws.values, periods[0][2])
         weather, ocean = map(np.random.default_rng, [(self.seed, 0), (self.seed, 1)])
         is_adult, in_force = life.is_adult, years_in_force(life, scenario, self.years)
-        adults, nesting, nests = np.empty((3, self.years + 1, runs))
+        knows_nesting = life.nesting_share or is_adult != life.breeds
+        adults = np.empty((self.years + 1, runs))
+        nesting = np.empty_like(adults) if knows_nesting else None
+        nests = np.empty_like(adults) if life.nests_per_adult else None
         now = draws.values
         for year in range(self.years + 1):
             if year:
@@ -72,13 +75,11 @@ class Projector:
                 for stage, newborns in zip(numbers, born, strict=True):
                     stage[0] += np.minimum(newborns, _MOST_NEWBORNS)
             adults[year], breeders = _among(numbers, is_adult), _among(numbers, life.breeds)
-            nesting[year] = breeders * evaluate(life.nesting_share or "1", now)
-            nests[year] = breeders * evaluate(life.nests_per_adult or "1", now)
-        knows_nesting = life.nesting_share or is_adult != life.breeds
+            for kept, per_breeder in ((nesting, life.nesting_share), (nests, life.nests_per_adult)):
+                if kept is not None:
+                    kept[year] = breeders * evaluate(per_breeder or "1", now)
         return Projection(
-            adults.T,
-            nests[1:].T if life.nests_per_adult else None,
-            nesting.T if knows_nesting else None,
+            adults.T, None if nests is None else nests[1:].T, None if nesting is None else nesting.T
         )
 
 

@@ -28,6 +28,14 @@ def outcomes(table: pd.DataFrame, years: int) -> str:
     return f"{sentence} The scenario '{adults.idxmax()}' ends with the most, {adults.max():,.0f}."
 
 
+def risk(table: pd.DataFrame, starting_adults: float) -> str:
+    threshold = table["of_falling_below"].iloc[0]
+    return (
+        f"In '{table.index[0]}', the chance of ever falling below {threshold:,g} adult females, "
+        f"from {starting_adults:,.0f} at the start, is {table['risk'].iloc[0]:.0%}."
+    )
+
+
 def elasticities(table: pd.DataFrame) -> str:
     return (
         f"The rate with the largest effect is {table.index[0]}: 1% more of it changes lambda by "

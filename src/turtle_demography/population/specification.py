@@ -1,6 +1,6 @@
 """A population as its file describes it: stages, rates and scenarios."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -222,7 +222,27 @@ class Population(Displayed, Strict):
             }
             for name, rate in self.rates.items()
         }
-        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("rate")
+        table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("rate")
+        return (
+            table.assign(flag=[self.flags.get(name, "") for name in rows]) if self.flags else table
+        )
+
+    @property
+    def flags(self) -> dict[str, str]:
+        """Those that rates have brought from the estimates that they borrow, by rate."""
+        borrowed = {name: rate.uncertainty for name, rate in self.rates.items()}
+        return {name: each.flag for name, each in borrowed.items() if each and each.flag}
+
+    def flag_of(self, rates: Iterable[str]) -> str:
+        """The flag of a result that rests on these rates, such as `clutches: lower bound`."""
+        return "; ".join(f"{name}: {self.flags[name]}" for name in rates if name in self.flags)
+
+    def flagged(self, estimates: pd.DataFrame, rates: Iterable[str] | None = None) -> pd.DataFrame:
+        """Estimates with the flags of the `rates` that they rest on, which by default are all."""
+        if not (flag := self.flag_of(self.rates if rates is None else rates)):
+            return estimates
+        own = estimates.get("flag", pd.Series("", estimates.index)).fillna("")
+        return estimates.assign(flag=own.replace("", flag))
 
     def stage_table(self) -> pd.DataFrame:
         """Each stage's label, survival, duration (years) and fecundity, at the rates' values."""

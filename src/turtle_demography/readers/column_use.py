@@ -6,6 +6,10 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
+import pandas as pd
+
+from turtle_demography.labels import listed
+
 
 @dataclass(frozen=True)
 class ColumnUse:
@@ -33,3 +37,15 @@ def column_uses() -> Iterator[list[ColumnUse]]:
 
 def report_use(use: ColumnUse) -> None:
     _USES.get([]).append(use)
+
+
+def account_of_rows(read: int, used: int, sites: pd.Series | None = None) -> str:
+    """A sentence for `turtles inspect` and the notebook alike. `sites` are of the rows used."""
+    names = [] if sites is None else list(sites.dropna().value_counts().index)
+    where = f", from {len(names):,} sites ({listed(names, 5)})" if len(names) > 1 else ""
+    if used == read:
+        return f"All {read:,} rows were used{where}."
+    return (
+        f"Of the {read:,} rows, {used:,} were used{where}. The notes say why the other "
+        f"{read - used:,} were left out or joined to them."
+    )

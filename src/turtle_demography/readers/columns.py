@@ -20,8 +20,9 @@ _UNITS = {unit: unit for unit in CENTIMETRES_PER} | {
     for word in spellings.split()
 }
 
-_GROUPING = word_set(
-    "species spp sp taxon especie especies espece especes sex gender sexo sexe "
+_SPECIES = word_set("species spp sp taxon especie especies espece especes 種名 種類 魚種 和名 種")
+_SEX = word_set("sex gender sexo sexe 性別 雌雄 性")
+_PLACES = word_set(
     "site sites beach island location locality region area colony rookery population stock "
     "sitio playa isla localidad lugar zona poblacion lieu plage ile localite zone "
     "praia ilha local localidade regiao populacao"
@@ -165,8 +166,22 @@ def _named(headers: Sequence[str], names: set[str]) -> list[int]:
 def is_grouping(header: str) -> bool:
     """Whether it looks like a species, a sex or a site."""
     found = words(header)
-    names_one = _GROUPING.intersection(found) or _GROUPING_JAPANESE.search(header)
+    names_one = (_SPECIES | _SEX | _PLACES).intersection(found) or _GROUPING_JAPANESE.search(header)
     return bool(names_one and not mentions_tags(header)) or squeeze(header) in _SPECIES_NAMES
+
+
+def is_sex(header: str) -> bool:
+    return is_grouping(header) and not _SEX.isdisjoint(words(header))
+
+
+def is_species(header: str) -> bool:
+    names_one = not _SPECIES.isdisjoint(words(header)) or squeeze(header) in _SPECIES_NAMES
+    return is_grouping(header) and names_one
+
+
+def may_number_animals(header: str) -> bool:
+    """Whether a header of counts could as well be that of marks, or of the rows' numbers."""
+    return squeeze(header) in ("n", "number", "numero")
 
 
 def is_pivot_count(header: str) -> bool:

@@ -73,6 +73,15 @@ def looks_like_date(cell: Cell) -> bool:
     return not _is_serial(as_text(cell)) and bool(_readings(cell))
 
 
+def month_of(text: str) -> date | None:
+    """The first day of a month that is written as `2020-01`, `01/2020`, `Jan 2020` or `Jan-20`."""
+    if re.fullmatch(r"(19|20)\d\d[-/_. ]\w+", text):
+        return _readings(f"{text}-01").get("ymd")
+    if re.fullmatch(r"\d\d?[-/_. ](19|20)\d\d|[^\W\d_]{3,}\.?[-/_. ]?\d\d(\d\d)?", text):
+        return _readings(f"01-{text}").get("dmy")
+    return None
+
+
 def _is_serial(text: str) -> bool:
     return bool(re.fullmatch(r"\d{5}(\.\d+)?", text)) and int(text[:5]) in _EXCEL_SERIALS
 

@@ -4,16 +4,18 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from pathlib import Path
 
 import pandas as pd
 
 from turtle_demography.cells import Cell
 from turtle_demography.errors import InputError, warn
+from turtle_demography.readers import headed
 from turtle_demography.readers.frames import frame_rows, rounded_columns
+from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import MAX_ROWS, ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.text import Text, text_of
@@ -23,7 +25,8 @@ Row = tuple[int, list[Cell]]
 
 _DELIMITERS = ("\t", ";", "|", ",")
 _SAMPLE_LINES = 200
-_SPACED = re.compile(r'\d +[-+.]?\d|^"?[01]{3,}"? +\S')  # numbers, or a history and then more
+# Two numbers, a history and then more, or a quoted cell and then more.
+_SPACED = re.compile(r'\d +[-+.]?\d|^"?[01]{3,}"? +\S|^"[^"]*" +[^ ,]')
 
 
 @dataclass(frozen=True)
@@ -56,13 +59,19 @@ def read_grid(path: Data, options: ReadOptions) -> Grid:
     else:
         make = partial(_text_grid, text_of(source, options.encoding), source.label)
     if (key := ("grid", options.sheet, options.encoding)) not in source.prepared:
-        source.prepared[key] = make()
+        source.prepared[key] = _as_plain_table(make(), source.label)
     grid: Grid = source.prepared[key]
     if not grid.head:
         raise InputError(f"{source}: the file holds no values.")
     for note in grid.notes:
         warn(note)
     return grid
+
+
+def _as_plain_table(grid: Grid, path: Path) -> Grid:
+    if not (grid.head and headed.is_headed(grid.head[0][1])):
+        return grid
+    return replace(grid, rows=lambda: _filled(headed.as_plain_table(grid.rows(), path)))
 
 
 def _frame_grid(frame: pd.DataFrame, label: Path) -> Grid:
@@ -84,21 +93,63 @@ def _frame_grid(frame: pd.DataFrame, label: Path) -> Grid:
 
 
 def _workbook_grid(source: Source, wanted: str | None) -> Grid:
-    sheet, values = sheet_rows(source.content, source.label, wanted)
-    return Grid(lambda: _filled(enumerate(values, start=1)), None, sheet=sheet)
+    sheet, values, notes = sheet_rows(source.content, source.label, wanted)
+    return Grid(lambda: _filled(enumerate(values, start=1)), None, sheet=sheet, notes=notes)
 
 
 def _text_grid(text: Text, path: Path) -> Grid:
     if text.line_ends > MAX_ROWS + 1:
         raise _too_many_rows(path)
+    if headed.starts_as_headed("".join(islice(text.lines(), _SAMPLE_LINES))):
+        return Grid(lambda: headed.split_rows("".join(text.lines())), " ", text.encoding)
     declared = re.match(r'"?sep=(.)"?\n', next(text.lines()))  # Excel's own hint
     delimiter = declared[1] if declared else _detect_delimiter(text)
 
     def rows() -> Iterator[Row]:
         lines = chain(["\n"], islice(text.lines(), 1, None)) if declared else text.lines()
-        return _filled(_text_rows(lines, delimiter, path))
+        return _text_rows(lines, delimiter, path)
 
-    return Grid(rows, delimiter, text.encoding)
+    head = [row for row in islice(rows(), _SAMPLE_LINES) if any(row[1])]
+    respaced = _respaced_header(head) if delimiter in "\t " else {}
+    head = [(number, respaced.get(number, cells)) for number, cells in head]
+    mended, notes = respaced, []
+    if _has_row_names(head, text):
+        mended = respaced | {head[0][0]: ["", *head[0][1]]}
+        notes.append(
+            f"{path.name}: the header is one name short, as R's write.table leaves it, so the "
+            "first column was taken for the names of the rows."
+        )
+
+    def mended_rows() -> Iterator[Row]:
+        return _filled((n, list(mended[n]) if n in mended else cells) for n, cells in rows())
+
+    return Grid(mended_rows, delimiter, text.encoding, notes=tuple(notes))
+
+
+def _respaced_header(head: list[Row]) -> dict[int, list[Cell]]:
+    """A header that was typed with spaces above rows with tabs, or the reverse, by its row."""
+    for (number, cells), (_, below) in pairwise(head):
+        if any(map(looks_numeric, below)):
+            names: list[Cell] = [name for cell in cells for name in str(cell).split()]
+            is_header = not any(map(looks_numeric, names))
+            is_split_wrongly = len(cells) == 1 or len(cells) < len(below) - 1
+            fits = is_header and is_split_wrongly and len(names) == len(below)
+            return {number: names} if fits else {}
+    return {}
+
+
+def _has_row_names(head: list[Row], text: Text) -> bool:
+    """Whether each row has one cell more than the header, and starts with a name of its own."""
+    if len(head) < 3 or any(len(cells) != len(head[0][1]) + 1 for _, cells in head[1:]):
+        return False
+    names = [str(cells[0]) for _, cells in head[1:]]
+    # A delimiter at the end of each row, or a decimal comma, also makes one cell more.
+    if len(set(names)) < len(names) or not any(cells[-1] for _, cells in head[1:]):
+        return False
+    first_line = next(islice(text.lines(), head[1][0] - 1, None))
+    are_quoted = first_line.startswith(f'"{names[0]}"')
+    are_row_numbers = all(map(str.isdecimal, names)) and names == sorted(names, key=int)
+    return are_quoted or (are_row_numbers and names[0] == "1")
 
 
 def _too_many_rows(path: Path) -> InputError:

@@ -1,32 +1,37 @@
 """Where the table lies in a grid: its header, its columns and its rows of data."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
-from turtle_demography.cells import Cell, as_text, is_missing
+from turtle_demography.cells import UNSAVED_FORMULA, Cell, as_text, is_missing
 from turtle_demography.errors import InputError, suggestion, warn
-from turtle_demography.labels import listed, squeeze
+from turtle_demography.labels import listed
 from turtle_demography.readers.columns import (
     DATE,
+    SITE,
     Column,
     chosen_header,
     hinted_headers,
     is_grouping,
     matching_headers,
+    may_number_animals,
     position_of,
 )
 from turtle_demography.readers.conditions import conditions_of
 from turtle_demography.readers.dates import looks_like_date
 from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.numbers import looks_numeric
-from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.options import WHOLE_STUDY, ReadOptions
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
 
 _HEADER_SEARCH_ROWS = 50
 _MOST_SHARED_CELLS = 200_000
+_MOST_SEARCHED_ROWS = 100_000
 _TOTAL = re.compile(r"((grand|sub) ?)?(totals?|totale?s?|sum[ame]*|gesamt|合計|計)( .*)?:?", re.I)
 _FEWEST_IN_ORDER, _FEWEST_SHUFFLED = 6, 20  # values, before they are taken to number the rows
 
@@ -35,7 +40,9 @@ _FEWEST_IN_ORDER, _FEWEST_SHUFFLED = 6, 20  # values, before they are taken to n
 class TableLayout:
     """The positions of the columns that matter, and their cells. No other cell is kept.
 
-    `positions` are by the reader's names, and `named_positions` by those in `keep` and `by`.
+    `positions` are by the reader's names, and `named_positions` by those in `keep`, `by` and
+    `numbered_within`. `label_positions` are of sites, sexes and species, and `grouping_positions`
+    of those among them that are not used. `read_again` gives the rows of data afresh.
     """
 
     path: Path
@@ -47,7 +54,27 @@ class TableLayout:
     grouping_positions: Sequence[int]
     date_position: int | None
     rows: list[int]
-    cells_at: Mapping[int, list[Cell]]
+    cells_at: dict[int, list[Cell]]
+    label_positions: Sequence[int]
+    read_again: Callable[[], Iterator[Row]]
+
+    def cells(self, position: int) -> list[Cell]:
+        """Those of any column. One that was not kept is read now."""
+        if position not in self.cells_at:
+            self.cells_at.update(self._gathered([position], None))
+        return self.cells_at[position]
+
+    def unused_cells(self) -> dict[int, list[Cell]]:
+        """Those of the named columns that are not used, as far as is needed to judge them."""
+        used = {*self.positions.values(), *self.tag_positions, *self.label_positions}
+        unused = [n for n, header in enumerate(self.all_headers) if header and n not in used]
+        return self._gathered(unused, _MOST_SEARCHED_ROWS) if unused else {}
+
+    def _gathered(self, positions: list[int], most_rows: int | None) -> dict[int, list[Cell]]:
+        found: dict[int, list[Cell]] = {position: [] for position in positions}
+        with warnings.catch_warnings(action="ignore"):  # the first reading has given the notes
+            gather(islice(self.read_again(), most_rows), found)
+        return found
 
 
 def table_layout(
@@ -71,16 +98,26 @@ def table_layout(
     dates = matching_headers(DATE, headers, options.column_names()) or hinted_headers(DATE, headers)
     date = dates[0] if len(dates) == 1 and len(named) < len(subsetting) else None
     used = {*positions.values(), *tags}
-    grouping = [n for n, header in enumerate(headers) if n not in used and is_grouping(header)]
+    labels = [n for n, header in enumerate(headers) if is_grouping(header)]
+    grouping = [n for n in labels if n not in used]
+    labels = sorted({*labels, *matching_headers(SITE, headers, {})} - {positions.get("animal")})
 
     cells_at: dict[int, list[Cell]] = {
         position: []
         for position in (*used, *named.values(), *grouping, date)
         if position is not None
     }
-    rows = gather(data_rows(path, grid, header_index, options), cells_at)
+    body = partial(data_rows, path, grid, header_index, options)
+    rows = gather(body(), cells_at)
     if not rows:
         raise InputError(f"{path}, row {header_row}: there are no rows of data below the header.")
+    for position in (*used, *named.values()) if grid.sheet else ():
+        if UNSAVED_FORMULA in cells_at[position]:
+            raise InputError(
+                f"{path}, row {rows[cells_at[position].index(UNSAVED_FORMULA)]}, column "
+                f"'{headers[position]}': this is {UNSAVED_FORMULA}, as when a script wrote the "
+                "workbook. Open it in a spreadsheet program, and save it again."
+            )
     if not options.tag_names():
         tags = _holding_tags(tags, cells_at, "animal" in positions)
     for name in {"count", "freq"} & set(positions) - set(options.column_names()):
@@ -89,7 +126,18 @@ def table_layout(
             warn(f"{path.name}: '{header}' numbers the rows, so it was not read as a count.")
             del positions[name]
     return TableLayout(
-        path, header_row, headers, positions, tags, named, grouping, date, rows, cells_at
+        path,
+        header_row,
+        headers,
+        positions,
+        tags,
+        named,
+        grouping,
+        date,
+        rows,
+        cells_at,
+        labels,
+        body,
     )
 
 
@@ -134,7 +182,9 @@ def _holding_tags(tags: list[int], cells_at: Mapping[int, list[Cell]], has_id: b
 
 
 def _subsetting_names(options: ReadOptions) -> set[str]:
-    return {each.column for each in conditions_of(options.keep)} | set(filter(None, [options.by]))
+    within = None if options.numbered_within == WHOLE_STUDY else options.numbered_within
+    in_keep = [each.column for each in conditions_of(options.keep)]
+    return {name for name in (*in_keep, options.by, within) if name}
 
 
 @dataclass(frozen=True)
@@ -278,7 +328,7 @@ def _is_total(opening: str, cells: list[Cell]) -> bool:
 
 def numbers_the_rows(header: str, cells: Sequence[Cell]) -> bool:
     """Counts repeat or leave gaps. Row numbers do neither, but for rows that were deleted."""
-    if squeeze(header) not in ("n", "number", "numero"):
+    if not may_number_animals(header):
         return False
     numbers = [int(text) for text in map(as_text, cells) if text.isdecimal()]
     fewest = _FEWEST_IN_ORDER if numbers == sorted(numbers) else _FEWEST_SHUFFLED

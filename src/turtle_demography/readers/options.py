@@ -9,6 +9,8 @@ from turtle_demography.errors import InputError
 MAX_BYTES = 200_000_000
 MAX_ROWS = 2_000_000
 
+WHOLE_STUDY = "study"
+
 CENTIMETRES_PER = {"mm": 0.1, "cm": 1.0, "m": 100.0, "in": 2.54}
 
 _CHOICES = {
@@ -24,8 +26,9 @@ class ReadOptions:
     """Fields are also notebook parameters. None means: detect it, or stop and ask.
 
     `columns` maps the reader's names to the file's, as a mapping or as `age=Edad, count=N`.
-    The last two are set by the run: the `level` of `by` that is being read, and whether the file
-    is a second one, to which `keep`, `by` and `columns` apply only if it has their columns.
+    `numbered_within` is a column, each of whose values numbers its own animals, or else `study`.
+    Two fields are set by the run: the `level` of `by` that is being read, and whether the file
+    `is_side_file`, to which `keep`, `by` and `columns` apply only if it has their columns.
     """
 
     columns: Mapping[str, str] | str | None = None
@@ -40,6 +43,7 @@ class ReadOptions:
     tag_columns: Sequence[str] | str | None = None
     level: str | None = None
     is_side_file: bool = False
+    numbered_within: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in _CHOICES.items():

@@ -29,7 +29,7 @@ def levels_of(path: Data, options: ReadOptions) -> list[str]:
     source = opened(path)
     layout = table_layout(source.label, read_grid(source, options), (), options)
     kept = _kept(layout, options)
-    cells = _column(layout, str(options.by), "by", options) or []
+    cells = named_column(layout, str(options.by), "by", options) or []
     place = f"{source.name}, column '{options.by}'"
     labels = unified(
         [as_label(cell) for cell, keep in zip(cells, kept, strict=True) if keep], place
@@ -52,7 +52,7 @@ def chosen_rows(layout: TableLayout, options: ReadOptions) -> Flags:
     chosen = _kept(layout, options)
     if options.level is None:
         return chosen
-    if (cells := _column(layout, str(options.by), "by", options)) is not None:
+    if (cells := named_column(layout, str(options.by), "by", options)) is not None:
         level = label_key(options.level)
         is_level = {cell: label_key(as_label(cell) or "") == level for cell in set(cells)}
         chosen &= np.array([is_level[cell] for cell in cells])
@@ -89,7 +89,7 @@ def warn_of_pooling(file: str, header: str, values: list[str]) -> None:
 def _kept(layout: TableLayout, options: ReadOptions) -> Flags:
     kept = np.ones(len(layout.rows), dtype=bool)
     for condition in conditions_of(options.keep):
-        if (cells := _column(layout, condition.column, "keep", options)) is not None:
+        if (cells := named_column(layout, condition.column, "keep", options)) is not None:
             place = f"{layout.path.name}, column '{condition.column}'"
             kept &= condition.holds(cells, options, place)
     if not kept.any():
@@ -99,7 +99,7 @@ def _kept(layout: TableLayout, options: ReadOptions) -> Flags:
     return kept
 
 
-def _column(
+def named_column(
     layout: TableLayout, name: str, parameter: str, options: ReadOptions
 ) -> list[Cell] | None:
     """The cells of a column that a parameter names. `year` or `month` may be of the dates."""

@@ -1,5 +1,6 @@
 """The one reader behind every table: a file or a frame, to its wanted columns, validated."""
 
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -13,21 +14,23 @@ import pandas as pd
 from turtle_demography.arrays import Flags
 from turtle_demography.cells import Cell, CellError, as_label, as_text, is_missing
 from turtle_demography.errors import InputError, warn
-from turtle_demography.labels import listed, squeeze, unified
+from turtle_demography.labels import listed, unified
 from turtle_demography.readers.column_use import ColumnUse, report_use
 from turtle_demography.readers.columns import Column, hinted_headers, matching_headers
-from turtle_demography.readers.dates import parse_dates
+from turtle_demography.readers.dates import looks_like_date, parse_dates
 from turtle_demography.readers.grid import read_grid
+from turtle_demography.readers.identity import animals_of, columns_that_could_be_marks
 from turtle_demography.readers.layout import TableLayout, header_place, table_layout
-from turtle_demography.readers.numbers import detect_decimal_mark, parse_numbers
+from turtle_demography.readers.numbers import detect_decimal_mark, looks_numeric, parse_numbers
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.subsets import chosen_rows, note_pooling
-from turtle_demography.tags.animals import Animals, identify
+from turtle_demography.tags.animals import Animals
 from turtle_demography.tags.columns import tag_positions
 
 YES = {"1", "yes", "y", "true", "si", "oui", "sim"}
 NO = {"0", "no", "n", "false", "non", "nao"}
+_FEWEST_TO_SUSPECT, _MOST_COMPARED = 20, 1000  # rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +39,8 @@ class Table:
 
     `headers` gives the file's own name for each column. An absent optional column is in neither.
     `unused` are the file's other columns, and `animals` says how tags were made into animals.
-    For a data frame, `path` is only its name.
+    For a data frame, `path` is only its name. `rows_read` counts the rows that `keep` and `by`
+    chose, before any was left out.
     """
 
     path: Path
@@ -45,6 +49,7 @@ class Table:
     unused: tuple[str, ...] = ()
     animals: Animals | None = None
     source: Source | None = None
+    rows_read: int = 0
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         """An error that names the file, row and column. `problem` ends with the remedy."""
@@ -75,11 +80,13 @@ def read_table(path: Data, columns: Sequence[Column], options: ReadOptions | Non
     }
     animals = None
     for column in columns:
-        if column.kind == "animal" and (animals := _animals(layout, column, rows)):
+        if column.kind == "animal" and (animals := animals_of(layout, column, chosen, options)):
             headers[column.name] = "' or '".join(animals.tags.columns)
     used = {*headers.values(), *(animals.tags if animals else ()), options.by}
     unused = tuple(header for header in layout.all_headers if header and header not in used)
-    table = Table(source.label, pd.DataFrame(index=rows), headers, unused, animals, source)
+    table = Table(
+        source.label, pd.DataFrame(index=rows), headers, unused, animals, source, len(rows)
+    )
     report_use(ColumnUse(source.label, layout.header_row, len(layout.rows), headers, unused))
 
     present = [column for column in columns if column.name in headers]
@@ -108,7 +115,28 @@ def read_table(path: Data, columns: Sequence[Column], options: ReadOptions | Non
             )
         warn(f"{source.name}: row {rows[-1]} is a totals row and was left out.")
         table = replace(table, frame=table.frame.iloc[:-1])
-    return _validated(table, present)
+    return _validated(table, present, layout)
+
+
+def refuse_if_none_is_seen_again(table: Table, options: ReadOptions) -> None:
+    """Records in which no animal repeats give no estimate, and are more often misread than real."""
+    animals = table.frame["animal"]
+    if animals.duplicated().any() or len(animals) < _FEWEST_TO_SUSPECT or table.source is None:
+        return
+    with warnings.catch_warnings(action="ignore"):
+        layout = table_layout(table.path, read_grid(table.source, options), (), options)
+    others = [name for name in columns_that_could_be_marks(layout) if name in table.unused]
+    remedy = "Give every capture of each animal, and not only its first."
+    if others:
+        remedy = (
+            f"Values do repeat in {listed(map(repr, others), 4)}. If one of those names the "
+            f'animal, give it, as in -p columns "animal={others[0]}". If it holds an earlier tag, '
+            "give both columns as tag_columns."
+        )
+    raise InputError(
+        f"{table.path}: no animal is seen twice, as all {len(animals):,} rows differ in "
+        f"'{table.headers['animal']}'. That column may only number the rows. {remedy}"
+    )
 
 
 def one_row_per_capture(table: Table, same: Sequence[str] = ("animal", "date")) -> Table:
@@ -159,30 +187,6 @@ def row_list(rows: Iterable[int]) -> str:
     return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
 
 
-def _animals(layout: TableLayout, column: Column, chosen: pd.Index) -> Animals | None:
-    """By the file's own numbering of animals where that is whole, and else by all their tags."""
-    identity, tags = layout.positions.get(column.name), list(layout.tag_positions)
-    if identity is not None and tags:
-        numbers = layout.cells_at[identity]
-        if squeeze(layout.all_headers[identity]) == "id" and len(set(numbers)) == len(numbers):
-            identity = None  # it numbers the rows
-        elif not any(map(is_missing, set(numbers))):
-            tags = []
-    positions = tags if identity is None else [identity, *tags]
-    if not positions:
-        return None
-    names = [layout.all_headers[position] for position in positions]
-    names = [f"{name} ({n})" if name in names[:n] else name for n, name in enumerate(names)]
-    if len(names) > 1:
-        warn(f"{layout.path.name}: animals are told apart by their tags in {listed(names)}.")
-    cells = pd.DataFrame(
-        dict(zip(names, (layout.cells_at[position] for position in positions), strict=True)),
-        index=pd.Index(layout.rows, name="row"),
-        dtype=object,
-    )
-    return identify(cells, None if identity is None else names[0], chosen, layout.path.name)
-
-
 def _dates(layout: TableLayout, column: Column, chosen: Flags, options: ReadOptions) -> Any:
     position = layout.positions[column.name]
     label = f"{layout.path.name}, column '{layout.all_headers[position]}'"
@@ -224,7 +228,7 @@ def _summed_column(table: Table, columns: Sequence[Column]) -> str | None:
     return sums[0] if sums and unlabelled else None
 
 
-def _validated(table: Table, columns: Sequence[Column]) -> Table:
+def _validated(table: Table, columns: Sequence[Column], layout: TableLayout) -> Table:
     frame = table.frame
     for column in columns:
         name, values = column.name, frame[column.name]
@@ -241,13 +245,44 @@ def _validated(table: Table, columns: Sequence[Column]) -> Table:
     for column in columns:
         if column.missing == "drop" and (gaps := frame[column.name].isna()).any():
             header = table.headers[column.name]
+            other = _other_column(column, frame[column.name], layout) if gaps.mean() > 0.5 else ""
             if gaps.all():
-                raise InputError(f"{table.path}, column '{header}': it has no values. Fill it in.")
+                remedy = other or "Fill it in."
+                raise InputError(f"{table.path}, column '{header}': it has no values. {remedy}")
             rows = row_list(frame.index[gaps])
-            warn(f"{table.path.name}: left out {rows}, with no value in column '{header}'.")
+            left_out = f"{table.path.name}: left out {rows}, with no value in column '{header}'."
+            warn(f"{left_out} {other}".strip())
             frame = frame[~gaps]
     whole = {c.name: "int64" for c in columns if c.kind == "integer" and c.missing != "keep"}
     return replace(table, frame=frame.astype(whole))
+
+
+def _other_column(column: Column, values: pd.Series, layout: TableLayout) -> str:
+    """A sentence that names an unused column with values of this kind where these are missing."""
+    for position, cells in layout.unused_cells().items():
+        there = pd.Series(cells, layout.rows[: len(cells)], object)
+        there = there[there.index.isin(values.index[values.isna()])].iloc[:_MOST_COMPARED]
+        header = layout.all_headers[position]
+        if _are_alike(column, values.dropna(), list(there), header):
+            return (
+                f"The column '{header}' has such values in those rows. To use it instead, add "
+                f'-p columns "{column.name}={header}".'
+            )
+    return ""
+
+
+def _are_alike(column: Column, known: pd.Series, cells: list[Cell], header: str) -> bool:
+    if column.kind == "date":
+        return 2 * sum(map(looks_like_date, cells)) > len(cells)
+    numbers = [cell for cell in cells if looks_numeric(cell)]
+    if column.kind not in ("number", "integer") or 2 * len(numbers) <= len(cells):
+        return False
+    if hinted_headers(column, [header]) or matching_headers(column, [header], {}):
+        return True
+    with suppress(CellError):
+        usual = np.median(parse_numbers(numbers, detect_decimal_mark(numbers), True))
+        return bool(0.75 * known.median() < usual < 1.25 * known.median())
+    return False
 
 
 def cells_of(path: Data, columns: Sequence[Column], options: ReadOptions) -> dict[str, list[Cell]]:

@@ -7,7 +7,7 @@ from turtle_demography.readers.columns import header_unit
 from turtle_demography.readers.options import CENTIMETRES_PER, ReadOptions
 from turtle_demography.readers.table import Table
 
-_LONGEST_CARAPACE_CM = 300
+LONGEST_CARAPACE_CM = 300
 _YEARS_PER = {"day": 1 / 365.25, "month": 1 / 12}
 
 
@@ -23,7 +23,7 @@ def in_centimetres(table: Table, column: str, options: ReadOptions | None) -> pd
     unit = length_unit(table, column, options)
     if unit is None:
         table.refuse(
-            lengths > _LONGEST_CARAPACE_CM,
+            lengths > LONGEST_CARAPACE_CM,
             column,
             "{value} is too long for a carapace in cm, and looks like mm. Correct it, or set the "
             "parameter length_unit to mm or cm.",

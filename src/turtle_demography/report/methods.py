@@ -13,6 +13,7 @@ from turtle_demography.catalogue import Notebook
 from turtle_demography.drawing.marks import levels_compared
 from turtle_demography.errors import InputError, OutOfOrder
 from turtle_demography.inference import Answer
+from turtle_demography.inference.answer import AT_BOUND, LEAST_SURVIVAL, MOST_SURVIVAL
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source
 from turtle_demography.readers.subsets import levels_of
@@ -246,6 +247,10 @@ def _led_by(answers: dict[str, Answer], frames: Sequence[pd.DataFrame]) -> pd.Da
         leading = leading.join(rows.drop(columns=leading.columns, errors="ignore"))
         rows = pd.concat([leading, rows.drop(leading.index, errors="ignore")])
     flags = rows["flag"].fillna("") if "flag" in rows else pd.Series("", rows.index)
+    if "estimate" in rows:
+        is_survival = rows.index.astype(str).str.match(r"(.*_)?survival(_|\[|$)(?!.*(fall|change))")
+        is_extreme = (rows.estimate < LEAST_SURVIVAL) | (rows.estimate > MOST_SURVIVAL)
+        flags = flags.mask(is_survival & is_extreme & (flags == ""), AT_BOUND)
     for name, answer in answers.items():
         flags[name] = answer.flag or flags[name]
     return rows.assign(flag=flags).rename_axis("quantity")

@@ -1,5 +1,6 @@
 """Mark-recapture data in any layout, as histories."""
 
+import re
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -28,6 +29,7 @@ from turtle_demography.mark_recapture.reading.covariates import (
 from turtle_demography.mark_recapture.reading.history_tables import (
     HISTORY,
     occasion_headers,
+    read_headed_table,
     read_history_strings,
     read_wide_table,
 )
@@ -51,16 +53,24 @@ from turtle_demography.mark_recapture.records import (
     with_known_covariates,
     with_season_found,
 )
+from turtle_demography.readers import headed
 from turtle_demography.readers.capture_times import YEAR, without_stray_years
+from turtle_demography.readers.column_use import account_of_rows
 from turtle_demography.readers.columns import ANIMAL, DATE, Column
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
-from turtle_demography.readers.table import header_has, read_headers, row_list
+from turtle_demography.readers.table import (
+    header_has,
+    read_headers,
+    refuse_if_none_is_seen_again,
+    row_list,
+)
 from turtle_demography.tags.animals import Animals
 
 LAYOUTS = {
     "inp": "a MARK file",
     "strings": "history strings",
+    "headed": "E-SURGE's headed format",
     "wide": "a column for each occasion",
     "records": "capture records",
 }
@@ -77,6 +87,7 @@ class Encounters(Displayed):
     rebuilt: Rebuilt | None = None
     tags: Animals | None = None
     rules: StudyRules | None = None  # those that put dates into seasons
+    rows: str = ""  # a sentence on the file's rows and sites
 
     def description(self) -> str:
         found, names = self.histories, self.histories.occasion_names
@@ -85,10 +96,14 @@ class Encounters(Displayed):
             counts += [f"{found.reports(RESIGHTED):,} resightings"]
             counts += [f"{found.reports(FOUND_DEAD):,} found dead"]
         extras = {"Groups": found.groups * (len(found.groups) > 1), "States": found.states}
-        return (
+        sentences = [
             f"Read as {LAYOUTS[self.layout]}: {found.animals:,} animals over {found.occasions} "
-            f"occasions ({names[0]} to {names[-1]}), with {', '.join(counts)}."
-        ) + "".join(f" {title}: {', '.join(each)}." for title, each in extras.items() if each)
+            f"occasions ({names[0]} to {names[-1]}), with {', '.join(counts)}.",
+            *(f"{title}: {', '.join(each)}." for title, each in extras.items() if each),
+            self.rows,
+            "The occasions are taken to be a year apart." if found.years_are_assumed else "",
+        ]
+        return " ".join(filter(None, sentences))
 
     def account(self) -> pd.DataFrame | None:
         return self.rebuilt and self.rebuilt.account()
@@ -117,6 +132,8 @@ def layout_of(path: Data, options: ReadOptions) -> tuple[str, list[str]]:
     if is_inp(path, options.encoding):
         return "inp", []
     headers = read_headers(path, options, (HISTORY, ANIMAL, DATE))
+    if headers[:1] == [headed.HISTORY]:
+        return "headed", []
     if header_has(headers, HISTORY, options):
         return "strings", []
     is_dated = header_has(headers, DATE, options) or header_has(headers, YEAR, options)
@@ -153,6 +170,9 @@ def read_encounters(
                 homes = sites.reindex(raw.rows).fillna(NO_SITE).to_frame(HOME)
                 raw = replace(raw, covariates=pd.concat([raw.covariates, homes], axis=1))
             found = Encounters(_parsed(path, raw, study, wanted), layout, tags=raw.animals)
+            if raw.rows is not None:
+                places = None if sites is None else sites.reindex(raw.rows)
+                found = replace(found, rows=account_of_rows(raw.rows_read, len(raw.rows), places))
 
     histories = with_known_covariates(_as_wanted(found.histories, wanted))
     warn_of_rare_states(histories)
@@ -161,11 +181,17 @@ def read_encounters(
     )
     if not (study.empty_is_surveyed or has_effort_file):
         histories = with_empty_occasions_unsurveyed(histories)
+    histories = replace(histories, years_are_assumed=not _is_dated(histories))
     if study.intervals:
         histories = histories.with_intervals(study.intervals)
     if time_file and by_time:
         histories = with_time_covariates(histories, time_file, by_time, options)
     return replace(found, histories=histories)
+
+
+def _is_dated(histories: Histories) -> bool:
+    """Whether the occasions are named by their years or dates, and are not just numbered."""
+    return all(re.match(r"(1[89]|20)\d\d", name) for name in histories.occasion_names)
 
 
 def _captures_by_site(rebuilt: Rebuilt | None) -> pd.DataFrame | None:
@@ -187,6 +213,7 @@ def _from_records(
     needed = ["species"] * bool(rules.species) + ["gear"] * bool(rules.gear)
     needed += ["latitude", "longitude"] * bool(rules.area) + ["state"] * (wanted == "multistate")
     table = capture_table(path, options, needed, covariates)
+    refuse_if_none_is_seen_again(table, options)
     records = table.frame
     if not (rules.first_year or rules.last_year):
         records = without_stray_years(records, path.name)
@@ -215,7 +242,11 @@ def _from_records(
             f"{dropped.sum()} of {len(records)} records are not in the histories; see records.csv."
         )
     dated_by = None if "year" in records else rules
-    return Encounters(rebuilt.histories, "records", rebuilt, table.animals, dated_by)
+    used = uses_made.index[~dropped]
+    rows = account_of_rows(
+        table.rows_read, len(used), None if sites is None else sites.reindex(used)
+    )
+    return Encounters(rebuilt.histories, "records", rebuilt, table.animals, dated_by, rows)
 
 
 def _raw(
@@ -232,6 +263,8 @@ def _raw(
     counts = study.group_columns if len(study.group_columns) > 1 else []
     if layout == "strings":
         return read_history_strings(path, covariates, counts, options)
+    if layout == "headed":
+        return read_headed_table(path, covariates, options)
     if layout == "wide":
         return read_wide_table(path, occasions, covariates, counts, wanted == "multistate", options)
     if options.keep or options.by:

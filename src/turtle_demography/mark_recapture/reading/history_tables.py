@@ -4,12 +4,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Floats
-from turtle_demography.cells import as_text
+from turtle_demography.cells import CellError, as_text
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed, squeeze
 from turtle_demography.mark_recapture.histories import MAX_OCCASIONS, MAX_STATES
@@ -19,13 +20,14 @@ from turtle_demography.mark_recapture.reading.covariates import (
     without_zero_lengths,
 )
 from turtle_demography.mark_recapture.reading.mark_files import RawHistories
+from turtle_demography.readers import headed
 from turtle_demography.readers.capture_times import in_order_of_centuries
-from turtle_demography.readers.columns import ANIMAL, COUNT, Column
-from turtle_demography.readers.dates import looks_like_date, parse_dates
+from turtle_demography.readers.columns import ANIMAL, COUNT, Column, may_number_animals
+from turtle_demography.readers.dates import looks_like_date, month_of, parse_dates
 from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
-from turtle_demography.readers.table import Table, cells_of, read_table, row_list
+from turtle_demography.readers.table import Table, cells_of, read_headers, read_table, row_list
 from turtle_demography.tags.columns import tag_positions
 
 HISTORY = Column(
@@ -43,6 +45,7 @@ _WHOLE_NUMBER = re.compile(r"^(\d+)(?:[.,]0+)?(?:[eE]\+?0+)?$")
 _UNSEEN = {"0", "no", "false", "absent", "non", "nao"}
 # Sets of symbols that say only that an animal was seen. `n` is "no" beside `y`, and else "new".
 _SEEN = {"1", "x", "y", "yes", "true", "si", "oui", "sim", "present", "n", "r", "new", "recap"}
+_FEWEST_REPEATS = 10
 _LETTERS = "ABCDEFGHIJKL"
 
 
@@ -65,6 +68,25 @@ def read_history_strings(
         warn(f"{path.name}: histories had lost their leading zeros, and were filled to {longest}.")
         strings = strings.str.zfill(longest)
     return raw_histories(table, strings, covariates, counts, options)
+
+
+def read_headed_table(
+    path: Source, covariates: Sequence[str], options: ReadOptions
+) -> RawHistories:
+    """E-SURGE's layout, in which a symbol is always one occasion's event, and never an L or a D."""
+    sizes = [name for name in read_headers(path, options) if name.startswith(headed.SIZE)]
+    own = {"ch": headed.HISTORY} | ({} if sizes[1:] else {"freq": headed.SIZE})
+    options = replace(options, columns=options.column_names() | own)
+    raw = read_history_strings(path, covariates, sizes if sizes[1:] else [], options)
+    if sizes[1:]:
+        raw = replace(raw, groups=[name.removeprefix(headed.SIZE) for name in sizes])
+    if len(events := sorted(set("".join(raw.strings)) - set("0."))) < 2:
+        return replace(raw, encounters="live")
+    warn(
+        f"{path.name}: the events {listed(events)} were read as the states of live animals, known "
+        "without error. If one of them is a death or an uncertain state, these models do not suit."
+    )
+    return replace(raw, encounters="multistate")
 
 
 def history_table(
@@ -91,11 +113,20 @@ def raw_histories(
     frame = without_zero_lengths(table.frame.loc[strings.index], covariates)
     if not {"freq", "animal", *counts} & set(frame) and strings.is_unique:
         _ask_about_counts(table, options)
+    if "freq" in frame and "freq" not in options.column_names():
+        _ask_about_marks(table.path, table.headers["freq"], frame["freq"], strings)
     tally = frame[list(counts)].fillna(0) if counts else _counts_by_group(frame)
     places = [f"{table.path}, row {row}" for row in frame.index]
     known = frame[list(covariates)] if covariates else None
     return RawHistories(
-        list(strings), tally.to_numpy(), list(tally), places, known, table.animals, rows=frame.index
+        list(strings),
+        tally.to_numpy(),
+        list(tally),
+        places,
+        known,
+        table.animals,
+        rows=frame.index,
+        rows_read=table.rows_read,
     )
 
 
@@ -121,10 +152,23 @@ def _ask_about_counts(table: Table, options: ReadOptions) -> None:
         )
 
 
+def _ask_about_marks(path: Path, header: str, numbers: pd.Series, strings: pd.Series) -> None:
+    """In a tally, the histories differ and their counts repeat. With marks it is the reverse."""
+    are_like_marks = numbers.is_unique and strings.duplicated().sum() >= _FEWEST_REPEATS
+    if are_like_marks and may_number_animals(header):
+        raise InputError(
+            f"{path}: '{header}' may count the animals with each history, which makes "
+            f"{numbers.sum():,} animals, or may be each one's mark, which makes {len(numbers):,}. "
+            f'Add -p columns "freq={header}" or "animal={header}".'
+        )
+
+
 def occasion_headers(path: Data, headers: Sequence[str], options: ReadOptions) -> list[str]:
     """The longest run of headers such as 2016, 2017 or V1, V2, if their cells hold few symbols."""
 
     def family(header: str) -> tuple[str, str] | None:
+        if month_of(header):  # or a season, such as 2010-11, which belongs with the years
+            return "", ""
         if numbered := _NUMBERED.fullmatch(header):
             return numbered[1].casefold(), numbered[3].casefold()
         return ("", "date") if looks_like_date(header) else None
@@ -221,11 +265,21 @@ def _in_order(
     headers = list(symbols.columns)
     numbered = [_NUMBERED.fullmatch(header) for header in headers]
     numbers = [int(match[2]) for match in numbered if match]
+    months = [month for month in map(month_of, headers) if month]
+    are_seasons = len(set(numbers)) == len(headers) and all(map(_is_season, headers))
+    months_differ = len({each.month for each in months}) > 1
+    if len(months) == len(headers) and months_differ and not are_seasons:
+        days = pd.DatetimeIndex(months)
+        return _at_times(symbols, days.year + days.month / 12, days.strftime("%Y-%m"))
     if len(set(numbers)) < len(headers):
-        days = pd.DatetimeIndex(parse_dates(headers, options.date_order, f"{path.name}, header"))
-        order = days.argsort()
-        years = np.append(np.diff(days[order]) / np.timedelta64(1, "D") / 365.25, 1)
-        return symbols.iloc[:, order], tuple(days[order].strftime("%Y-%m-%d")), years
+        try:
+            days = pd.DatetimeIndex(parse_dates(headers, options.date_order, path.name))
+        except CellError as error:
+            raise InputError(
+                f"{path}: the headers {listed(headers, 4)} cannot be put in order of time. {error} "
+                "Or head each occasion with its year, month or number."
+            ) from None
+        return _at_times(symbols, (days - days.min()).days / 365.25, days.strftime("%Y-%m-%d"))
     numbers = in_order_of_centuries(numbers)
     every = range(min(numbers), max(numbers) + 1)
     if len(every) > MAX_OCCASIONS:
@@ -234,6 +288,21 @@ def _in_order(
         )
     ordered = symbols.set_axis(numbers, axis=1).reindex(columns=every, fill_value=".")
     return ordered, tuple(map(str, every)), None
+
+
+def _is_season(header: str) -> bool:
+    """2010-11 may be a season or a month, and only the other headers can say which."""
+    years = re.fullmatch(r"\d\d(\d\d)\W(\d\d)", header)
+    return years is not None and int(years[2]) == (int(years[1]) + 1) % 100
+
+
+def _at_times(
+    symbols: pd.DataFrame, years: pd.Index, labels: pd.Index
+) -> tuple[pd.DataFrame, tuple[str, ...], Floats]:
+    if labels.has_duplicates:
+        raise InputError(f"Two columns are of {labels[labels.duplicated()][0]}. Join them.")
+    order = years.argsort()
+    return symbols.iloc[:, order], tuple(labels[order]), np.append(np.diff(years[order]), 1)
 
 
 def _one_row_each(symbols: pd.DataFrame, animals: pd.Series, file: str) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import pandas as pd
 from turtle_demography.arrays import Floats
 from turtle_demography.errors import InputError, warn
 from turtle_demography.mark_recapture import Histories, parse_histories
+from turtle_demography.readers.headed import starts_as_headed
 from turtle_demography.readers.options import MAX_ROWS
 from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.text import read_text
@@ -19,6 +20,7 @@ from turtle_demography.tags.animals import Animals
 _COMMENT = re.compile(r"/\*.*?(\*/|\Z)", re.DOTALL)
 _OTHER_TYPES = re.compile(r"\b(known\s+fate|nest\s+survival|recovery\s+matrix)\b", re.IGNORECASE)
 _STATED_GROUPS = re.compile(r"\bgroups\s*=\s*(\d+)", re.IGNORECASE)
+_START = re.compile(r"\s*(/\*|[012.]{2,}\s+-?\d+[^\n]*;|\w{2,}[ \t]+-?\d[-\d. \t]*;)")
 _LARGEST_FREQUENCY = 10**9
 
 
@@ -40,6 +42,7 @@ class RawHistories:
     labels: tuple[str, ...] = ()
     years: Floats | None = None
     rows: pd.Index | None = None
+    rows_read: int = 0
 
     def parsed(self, encounters: str) -> Histories:
         found = parse_histories(
@@ -56,12 +59,8 @@ def is_inp(path: Data, encoding: str | None = None) -> bool:
         return False
     if path.suffix in (".inp", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"):
         return path.suffix == ".inp"
-    return bool(
-        re.match(
-            r"\s*(/\*|[012.]{2,}\s+-?\d+[^\n]*;|\w{2,}[ \t]+-?\d[-\d. \t]*;)",
-            read_text(path, encoding),
-        )
-    )
+    text = read_text(path, encoding)
+    return bool(_START.match(text)) and not starts_as_headed(text)
 
 
 def read_inp(

@@ -16,6 +16,7 @@ from turtle_demography.errors import InputError, suggestion, warn
 from turtle_demography.growth.reading import read_lengths_at_age
 from turtle_demography.population.rates import Strict
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.units import LONGEST_CARAPACE_CM
 from turtle_demography.results.folder import Results, open_results, sha256
 
 _QUANTILES = 4000
@@ -81,9 +82,11 @@ def _empirical(wanted: Draws, results_dir: Path, path: Path, species: Any) -> di
     elif wanted.fit is None:
         place = f"{path}: {wanted.results}"
         quantity, answer = recommended(results, wanted.estimate or wanted.variable, place)
+        flag = {"flag": answer.get("flag", "")}
         if not answer["draws"]:
-            return from_interval(results, answer, f"{wanted.results}, estimate {quantity}")
+            return from_interval(results, answer, f"{wanted.results}, estimate {quantity}") | flag
         wanted = Draws(results=wanted.results, fit=answer["draws"][0], variable=answer["draws"][1])
+        return _from_fit(wanted, str(wanted.fit), results, path, species) | flag
     return _from_fit(wanted, str(wanted.fit), results, path, species)
 
 
@@ -112,7 +115,23 @@ def _from_fit(
         "values": values.tolist(),
         "basis": check["basis"],
         "source": source,
+        "flag": _flag_of(wanted, fit, results),
     }
+
+
+def _flag_of(wanted: Draws, fit: str, results: Results) -> str:
+    """That of the estimate that has these draws. A duration has that of its curve's asymptote."""
+    for answer in results.record.get("recommended", {}).values():
+        if list(answer["draws"] or ()) == [fit, wanted.variable]:
+            return str(answer.get("flag", ""))
+    if "estimates" not in results.record["tables"]:
+        return ""
+    rows = results.table("estimates").reindex(columns=["quantity", "flag"]).fillna("")
+    flags = dict(zip(rows["quantity"], rows["flag"], strict=True))
+    if wanted.from_length is None:
+        return str(flags.get(wanted.variable, ""))
+    is_second_curve = fit == "remeasurements" and "remeasured_asymptote" in flags
+    return str(flags.get("remeasured_asymptote" if is_second_curve else "asymptote", ""))
 
 
 def _variable(draws: dict[str, Floats], wanted: Draws, results: Results) -> Floats:
@@ -199,15 +218,21 @@ def years_between(draws: dict[str, Floats], start: float, end: float, place: str
     if "fitted_curve" in draws:
         curves = zip(draws["fitted_curve"], draws["fitted_curve_age"], strict=True)
         ages = np.array([np.interp([start, end], *curve, right=np.nan) for curve in curves])
-        years = ages[:, 1] - ages[:, 0]
+        years, final = ages[:, 1] - ages[:, 0], np.median(draws["fitted_curve"][:, -1])
     elif names := [
         n for n in (("max_length", "growth_rate"), ("asymptote", "rate")) if set(n) <= set(draws)
     ]:
         asymptote, rate = (draws[name] for name in names[0])
+        final = np.median(asymptote)
         with np.errstate(invalid="ignore", divide="ignore"):
             years = (np.log(asymptote - start) - np.log(asymptote - end)) / rate
     else:
         raise InputError(f"{place} holds no growth curve. Name a fit of growth.")
+    if final > LONGEST_CARAPACE_CM and 10 * end < final:
+        raise InputError(
+            f"{place}: its curve reaches {final:.4g}, so it seems to be in mm, and to_length is "
+            f"only {end:g}. Give both lengths in the curve's unit: {10 * start:g} and {10 * end:g}."
+        )
     if (unreached := ~np.isfinite(years)).mean() > _MOST_UNREACHED:
         raise InputError(
             f"{place}: {unreached.mean():.0%} of its curves do not reach a length of {end:g}. "

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,10 @@ from turtle_demography.errors import InputError, suggestion
 from turtle_demography.population import Population, analyse
 from turtle_demography.population.rates import Distribution, Rate
 from turtle_demography.population.reading.earlier_runs import with_draws
+from turtle_demography.population.reading.life_tables import is_life_table, read_life_table
 from turtle_demography.population.reading.matrices import as_stages, read_matrix
 from turtle_demography.population.specification import Scenario, Stage
-from turtle_demography.readers.documents import located, read_yaml
+from turtle_demography.readers.documents import is_yaml, located, read_yaml
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened_if_given
 
@@ -49,16 +51,20 @@ def read_life_cycle(
 ) -> Population:
     """A population from its file, from a matrix, or from a matrix and a file that has no stages.
 
+    A life table may stand for either the file or the matrix.
     `changes` are laid over the file, but for any that is None. A rate that is `offered`, such as
     an observer log's deaths, is taken if the file uses its name.
     """
     population_file = opened_if_given(population_file, "population_file")
     matrix_file = opened_if_given(matrix_file, "matrix_file")
     fertility_file = opened_if_given(fertility_file, "fertility_file")
+    options = options or ReadOptions()
+    if population_file and not matrix_file and _is_life_table(population_file, options):
+        population_file, matrix_file = None, population_file
     if population_file and population_file.frame is not None:
         raise InputError(
-            "population_file is a data frame, but must be the path of a YAML file. If the frame "
-            "is a stage matrix, give it as matrix_file."
+            "population_file is a data frame, but must be a life table or the path of a YAML file. "
+            "If the frame is a stage matrix, give it as matrix_file."
         )
     if fertility_file and not matrix_file:
         raise InputError("fertility_file holds the births of a matrix. Give matrix_file too.")
@@ -67,9 +73,7 @@ def read_life_cycle(
     if matrix_file:
         if "stages" in document:
             raise InputError(f"{path} has stages, and so has matrix_file. Give only one of them.")
-        matrix = read_matrix(matrix_file, options, fertility_file)
-        analyse(matrix)  # it names the stage of a matrix that is no life cycle
-        document = _overlaid(as_stages(matrix), document)
+        document = _overlaid(_stages_in(matrix_file, fertility_file, options), document)
     document = _overlaid(document, {k: v for k, v in (changes or {}).items() if v is not None})
     used = set(re.findall(r"\w+", str(document.get("deaths"))))
     taken = {name: rate for name, rate in (offered or {}).items() if name in used}
@@ -85,6 +89,22 @@ def read_life_cycle(
             problem = f"this is not a field. {suggestion(str(first['loc'][-1]), _FIELDS)}"
         ending = "." * (problem[-1] not in ".?")
         raise InputError(f"{path}{', at ' * bool(place)}{place}: {problem}{ending}") from None
+
+
+def _is_life_table(source: Source, options: ReadOptions) -> bool:
+    if is_yaml(source):
+        return False
+    with suppress(InputError):  # then it is no table, and its own reader says what is wrong
+        return is_life_table(source, options)
+    return False
+
+
+def _stages_in(table: Source, births: Source | None, options: ReadOptions) -> dict[str, Any]:
+    if not births and _is_life_table(table, options):
+        return read_life_table(table, options)
+    matrix = read_matrix(table, options, births)
+    analyse(matrix)  # it names the stage of a matrix that is no life cycle
+    return as_stages(matrix)
 
 
 def _with_base(source: Source, seen: tuple[Path, ...]) -> dict[str, Any]:

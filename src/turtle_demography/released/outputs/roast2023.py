@@ -13,6 +13,7 @@ from turtle_demography.population.summaries import quantities
 from turtle_demography.released.outputs import also_as
 from turtle_demography.report.methods import MethodNotebook
 
+_ADULTS_TO_HOLD = 10_000
 _OWN_START = (
     "scenarios.csv and figure_3 start each scenario from its own stable stages, which shows a "
     "measure's effect too early. For numbers by year, use outcomes.csv and by_year.csv."
@@ -30,7 +31,8 @@ def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
         run.table("rates", life.rate_table().assign(elasticity=elasticities), "Every rate.")
         for name, projection in _scenarios(run, notebook).items():
             rows[f"stochastic_lambda_{name}"] = population.spread_of_runs(projection.growth_rates)
-        rows["hatchlings_to_hold"] = population.supplement_to_hold(life, notebook.adults_to_hold)
+        to_hold = _ADULTS_TO_HOLD if notebook.adults_to_hold is None else notebook.adults_to_hold
+        rows["hatchlings_to_hold"] = population.supplement_to_hold(life, to_hold)
     if notebook.bycatch:
         rows["bycatch_deaths"] = dict(notebook.bycatch.raised.loc["total"])
         rows["bycatch_deaths_stan"] = dict(notebook.bycatch.modelled.loc["total"])
@@ -40,6 +42,7 @@ def write(run: MethodNotebook, notebook: SimpleNamespace) -> None:
 def _scenarios(run: MethodNotebook, notebook: SimpleNamespace) -> dict[str, population.Projection]:
     life, outlook = notebook.life, notebook.outlook
     series = None if notebook.productivity is None else notebook.productivity.to_numpy()
+    threshold = outlook.threshold(notebook.quasi_extinction)
     projected, rows = {}, {}
     for name, scenario in (life.scenarios or {"current": population.Scenario()}).items():
         if scenario.productivity and series is None:
@@ -58,13 +61,13 @@ def _scenarios(run: MethodNotebook, notebook: SimpleNamespace) -> dict[str, popu
                     *given, runs=1, years=notebook.years, uncertainty=False, yearly=False
                 )
                 fixed = {"fixed_rates": exact.adults[0, -1]}
-        summary = projected[name].summary(notebook.quasi_extinction)
+        summary = projected[name].summary(threshold)
         rows[name] = summary | fixed | {"basis": run.basis.partition(":")[0]}
     if projected:
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("scenario")
         run.table("scenarios", table, _OWN_START)
         run.save_figure("figure_3", projections.trajectories(projected), _OWN_START)
-        risks = projections.extinction_risk(projected, notebook.quasi_extinction)
+        risks = projections.extinction_risk(projected, threshold)
         run.save_figure("extinction_risk", risks, "The risk of quasi-extinction in scenarios.csv.")
     if any(scenario.rates for scenario in life.scenarios.values()):
         with warnings.catch_warnings(action="always", category=AnalysisWarning):
