@@ -161,9 +161,6 @@ def fit_barker(
         ) from error
     if starts > 1 and maximum.starts_agreeing == 1:
         warn(f"Only one of {starts} starts reached the best fit of '{model}'. Try more starts.")
-    if design.model.multistate and maximum.rank == design.size:
-        # Confounded coefficients would leave a flat direction, and the search for them is slow.
-        return BarkerFit(histories, design, maximum, np.empty((design.size, 0)), edits)
     confounded = confounded_directions(histories, design, engine, edits)
     return BarkerFit(histories, design, maximum, confounded, edits)
 

@@ -10,10 +10,16 @@ from scipy import special, stats
 from turtle_demography import nesting
 from turtle_demography.errors import InputError
 from turtle_demography.inference import Fit, Sampler
+from turtle_demography.inference.programs import edited_programs
 from turtle_demography.nesting.worlds import patrolled
 
 _SEASONS = 10
 _USUALLY_KNOWN = 7  # years of survival
+# The program gives new and known females each their own clutches, with independent priors. A
+# simulated female lays alike whether or not she is known, so the prior must tie the two as well.
+_ALL_LAY_ALIKE = {
+    "usual_clutches[g], regularity, visitors[g]": "usual_clutches[1], regularity, visitors[1]"
+}
 
 
 def replicate(
@@ -51,7 +57,8 @@ def replicate(
         is_watched=lambda day: day.weekday() < nights_a_week,
     )
     try:
-        found = nesting.fit_nesting(patrolled(beach, rng), sampler)
+        with edited_programs({"nesting_females": _ALL_LAY_ALIKE}):
+            found = nesting.fit_nesting(patrolled(beach, rng), sampler)
     except InputError:
         # The priors allow logs too thin to fit. A choice made by the data alone biases no rank.
         if tries == 1:
