@@ -14,6 +14,9 @@ pytestmark = pytest.mark.slow
 
 METHODS = ["catch_curve", "length_survival", "mark_recapture", "nesting_females", "growth"]
 METHODS += ["population", "viability"]
+# Today these follow the population's size, but a number that is given means what it did.
+OLD_DEFAULTS = {"viability": ["-p", "quasi_extinction", "500"]}
+OLD_DEFAULTS["population"] = [*OLD_DEFAULTS["viability"], "-p", "adults_to_hold", "10000"]
 
 
 @pytest.fixture
@@ -28,8 +31,9 @@ def names_in(results):
 @pytest.mark.parametrize("name", [*METHODS, "bjorndal2003"])
 def test_a_copy_runs_and_todays_notebook_writes_its_rows_and_files(name, turtles_then, tmp_path):
     turtles_then("new", name, tmp_path)
+    given = ["-f", "parameters.yaml", "--quick", *OLD_DEFAULTS.get(name, [])]
     for notebook, out in ((f"{name}.ipynb", "copy"), (name, "today")):
-        succeeds("run", notebook, "-f", "parameters.yaml", "--quick", "--out", out, cwd=tmp_path)
+        succeeds("run", notebook, *given, "--out", out, cwd=tmp_path)
     copy, today = (open_results(tmp_path / out / name) for out in ("copy", "today"))
     assert set(copy.record["files"]) <= set(today.record["files"])
     was, now = (each.table("estimates").set_index("quantity") for each in (copy, today))
