@@ -42,14 +42,12 @@ transformed parameters {
   vector[P] gain = rise + mortality;
   vector[P] threshold = half_catchable_age(mean_age, mortality, gain);
   array[P] vector[K] fitted_share;
-  {
+  for (p in 1:P) {
     // The chance of being shorter than each edge. A logistic tail keeps one giant from dragging the curve.
     matrix[K + 1, G] shorter = inv_logit((log_asymptote_needed - log(max_length)) * (pi() / sqrt(3) / asymptote_spread));
-    for (p in 1:P) {
-      vector[G] numbers = catchable_numbers(grown, growth_rate, exp(rate_spread * deviation), by_size,
-                                            mortality[p], gain[p], threshold[p]) * weight;
-      fitted_share[p] = class_shares(shorter * numbers);
-    }
+    vector[G] numbers = catchable_numbers(grown, growth_rate, exp(rate_spread * deviation), by_size,
+                                          mortality[p], gain[p], threshold[p]) * weight;
+    fitted_share[p] = class_shares(shorter * numbers);
   }
 }
 model {

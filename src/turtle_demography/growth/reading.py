@@ -89,7 +89,10 @@ _ENDED = Column("last_time", aliases=_both_ways(_MOMENTS, _LAST))
 
 @dataclass(frozen=True, eq=False, repr=False)
 class GrowthData(Displayed):
-    """Either frame may be None. `units` are those of the points' ages and lengths."""
+    """Either frame may be None. `units` are those of the points' ages and lengths.
+
+    Each frame's `attrs` recall the `rows_read`, and the `longest` animals of the whole file.
+    """
 
     points: pd.DataFrame | None
     remeasured: pd.DataFrame | None
@@ -106,7 +109,7 @@ class GrowthData(Displayed):
 
     def description(self) -> str:
         frames = self.points, self.remeasured
-        return " ".join(describe(frame) for frame in frames if frame is not None)
+        return " ".join(_described(frame) for frame in frames if frame is not None)
 
     def _what_it_is(self) -> str:
         return self.description()
@@ -115,8 +118,7 @@ class GrowthData(Displayed):
         return self.remeasured if self.points is None else self.points
 
 
-def describe(frame: pd.DataFrame) -> str:
-    """What `read_lengths_at_age` or `read_remeasurements` has read."""
+def _described(frame: pd.DataFrame) -> str:
     if "age" in frame:
         ages = frame["age"]
         found = f"There are {len(ages):,} lengths, at ages from {ages.min():g} to {ages.max():g}."
@@ -144,16 +146,16 @@ def read_growth(
     points = remeasured = None
     has_no_points = path.is_same_as(recaptures) if recaptures else is_remeasured(path, options)
     if has_no_points:
-        remeasured = read_remeasurements(path, options)
+        remeasured = _remeasurements(path, options)
     else:
         try:
-            points = read_lengths_at_age(path, options)
+            points = _lengths_at_age(path, options)
         except InputError as refusal:
             if recaptures is not None or "there is no column 'age'" not in str(refusal):
                 raise
             raise InputError(f"{refusal} {_WITHOUT_AGES}") from None
         if recaptures is not None:
-            remeasured = read_remeasurements(recaptures, options.for_side_file())
+            remeasured = _remeasurements(recaptures, options.for_side_file())
             if points.attrs["length"] and points.attrs["length"] == remeasured.attrs["length"]:
                 both = longest_in(points) + longest_in(remeasured)
                 points.attrs["longest"] = remeasured.attrs["longest"] = both
@@ -168,6 +170,15 @@ def read_growth(
 
 def read_lengths_at_age(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
     """`age` and `length`, with `habitat`, `sd` and `animal` if present. `attrs` has the units."""
+    return _with_units_alone(_lengths_at_age(path, options))
+
+
+def _with_units_alone(frame: pd.DataFrame) -> pd.DataFrame:
+    frame.attrs = {name: frame.attrs[name] for name in ("age", "length") if name in frame.attrs}
+    return frame
+
+
+def _lengths_at_age(path: Data, options: ReadOptions | None) -> pd.DataFrame:
     columns = (
         AGE,
         LENGTH,
@@ -221,7 +232,10 @@ def read_remeasurements(path: Data, options: ReadOptions | None = None) -> pd.Da
     The first kind may have a `tag`, and the second a `group`, such as neophyte or remigrant.
     `attrs` has the unit of length. Changes that no animal could have made are left out.
     """
-    path = opened(path)
+    return _with_units_alone(_remeasurements(opened(path), options))
+
+
+def _remeasurements(path: Source, options: ReadOptions | None) -> pd.DataFrame:
     has_records = _is_records(path, options) and not is_pairs(path, options)
     has_pairs = has_columns(path, [FIRST], options) and not has_records
     frame, table = (_pairs if has_pairs else _records)(path, options)

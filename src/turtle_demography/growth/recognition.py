@@ -3,12 +3,7 @@
 from dataclasses import replace
 
 from turtle_demography.errors import InputError
-from turtle_demography.growth.reading import (
-    describe,
-    is_pairs,
-    read_lengths_at_age,
-    read_remeasurements,
-)
+from turtle_demography.growth.reading import is_pairs, read_growth
 from turtle_demography.readers.columns import AGE, LENGTH
 from turtle_demography.readers.kinds import Clues, Given, Kind
 from turtle_demography.readers.options import ReadOptions
@@ -16,14 +11,15 @@ from turtle_demography.readers.source import Data
 
 
 def _lengths_at_age(data: Data, options: ReadOptions, _: Given) -> str:
-    return describe(read_lengths_at_age(data, options))
+    return read_growth(data, options=options).description()
 
 
 def _remeasurements(data: Data, options: ReadOptions, _: Given) -> str:
-    rows = read_remeasurements(data, options)
-    if "date" in rows and not rows["animal"].duplicated().any():
+    found = read_growth(data, data, options=options)
+    rows = found.remeasured
+    if rows is not None and "date" in rows and not rows["animal"].duplicated().any():
         raise InputError(f"{data}: no animal was measured twice.")
-    return describe(rows)
+    return found.description()
 
 
 def _has_pairs(clues: Clues) -> bool:

@@ -1,6 +1,6 @@
 """A patrol log, arranged by female and season, with the tags that each carried between seasons."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -51,8 +51,8 @@ class Patrols(Displayed):
     Of those tags, `new_tags` were put on that season, and `new_kept` of them were kept.
 
     `first_sightings_only` are the seasons whose log has one row for each female, and
-    `lacking_sites` those in which a site with females of its own was not visited. `rows_used`
-    are the labels of the sightings that the seasons were made from.
+    `lacking_sites` those in which a site with females of its own was not visited. `stray_rows`
+    are the sightings that were left out as mistyped.
     """
 
     seasons: pd.DataFrame
@@ -61,7 +61,7 @@ class Patrols(Displayed):
     nights: Nights | None = None
     first_sightings_only: tuple[int, ...] = ()
     lacking_sites: tuple[int, ...] = ()
-    rows_used: pd.Index = field(default_factory=lambda: pd.Index([]))
+    stray_rows: tuple[int, ...] = ()
 
     @property
     def years(self) -> pd.RangeIndex:
@@ -139,8 +139,8 @@ def arrange_patrols(
     start = season_start or found.start
     surveys = None if effort is None else effort_by_season(effort, sightings, start)
     sightings = sightings.assign(season=year_starting(middle_of_bout(sightings), start))
-    sightings = _without_stray_seasons(sightings, surveys)
-    rows_used = sightings.index
+    is_stray = _in_stray_seasons(sightings, surveys)
+    sightings, stray_rows = sightings[~is_stray], tuple(sightings.index[is_stray])
     nests = sightings[sightings["laid"]] if "laid" in sightings else sightings
     _check_size(nests)
 
@@ -180,13 +180,13 @@ def arrange_patrols(
         nights,
         first_sightings_only if has_whole_seasons else (),
         seasons_lacking_sites(sightings),
-        rows_used,
+        stray_rows,
     )
     _note_gaps(patrols, has_dates=surveys is not None and "date" in surveys)
     return patrols
 
 
-def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None) -> pd.DataFrame:
+def _in_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None) -> pd.Series:
     # Old seasons may give all their females one nominal date, so a stray one must be small too.
     females = sightings.groupby("season").animal.nunique()
     is_small = sightings.season.map(females < females.max() / 4)
@@ -201,7 +201,7 @@ def _without_stray_seasons(sightings: pd.DataFrame, surveys: pd.DataFrame | None
             f"{years}, so the year may be mistyped. Correct it, or if that was a real season, list "
             "it in an effort_file."
         )
-    return sightings[~is_stray]
+    return is_stray
 
 
 def _note_gaps(patrols: Patrols, has_dates: bool) -> None:

@@ -124,7 +124,7 @@ def read_patrols(
     effort_file = opened_if_given(effort_file, "effort_file")
     effort = read_effort(effort_file, options) if effort_file else None
     patrols = arrange_patrols(sightings, bool(identities), season_start, internesting_days, effort)
-    used = frame.loc[patrols.rows_used]
+    used = frame.drop(list(patrols.stray_rows))
     rows = account_of_rows(table.rows_read, len(used), used.get("site"))
     return PatrolLog(patrols, table.animals, rows)
 

@@ -19,7 +19,7 @@ from turtle_demography.readers.numbers import looks_numeric
 from turtle_demography.readers.options import MAX_ROWS, ReadOptions
 from turtle_demography.readers.source import Data, Source, opened
 from turtle_demography.readers.text import Text, text_of
-from turtle_demography.readers.workbooks import is_workbook, sheet_rows
+from turtle_demography.readers.workbooks import is_workbook, read_sheet
 
 Row = tuple[int, list[Cell]]
 
@@ -93,7 +93,7 @@ def _frame_grid(frame: pd.DataFrame, label: Path) -> Grid:
 
 
 def _workbook_grid(source: Source, wanted: str | None) -> Grid:
-    sheet, values, notes = sheet_rows(source.content, source.label, wanted)
+    sheet, values, notes = read_sheet(source.content, source.label, wanted)
     return Grid(lambda: _filled(enumerate(values, start=1)), None, sheet=sheet, notes=notes)
 
 

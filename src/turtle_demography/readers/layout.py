@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -55,8 +55,8 @@ class TableLayout:
     date_position: int | None
     rows: list[int]
     cells_at: dict[int, list[Cell]]
-    label_positions: Sequence[int]
-    read_again: Callable[[], Iterator[Row]]
+    label_positions: Sequence[int] = ()
+    read_again: Callable[[], Iterable[Row]] = tuple
 
     def cells(self, position: int) -> list[Cell]:
         """Those of any column. One that was not kept is read now."""

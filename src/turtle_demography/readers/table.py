@@ -126,16 +126,16 @@ def refuse_if_none_is_seen_again(table: Table, options: ReadOptions) -> None:
     with warnings.catch_warnings(action="ignore"):
         layout = table_layout(table.path, read_grid(table.source, options), (), options)
     others = [name for name in columns_that_could_be_marks(layout) if name in table.unused]
-    remedy = "Give every capture of each animal, and not only its first."
+    remedy = "Give every sighting of each animal, and not only its first."
     if others:
         remedy = (
-            f"Values do repeat in {listed(map(repr, others), 4)}. If one of those names the "
-            f'animal, give it, as in -p columns "animal={others[0]}". If it holds an earlier tag, '
-            "give both columns as tag_columns."
+            f"That may only number the rows. Values do repeat in {listed(map(repr, others), 4)}. "
+            f'If one of those names the animal, give it, as in -p columns "animal={others[0]}". If '
+            f"it holds an earlier tag, give both as tag_columns. If not: {remedy}"
         )
     raise InputError(
         f"{table.path}: no animal is seen twice, as all {len(animals):,} rows differ in "
-        f"'{table.headers['animal']}'. That column may only number the rows. {remedy}"
+        f"'{table.headers['animal']}'. {remedy}"
     )
 
 

@@ -38,12 +38,20 @@ class _Sheet:
     is_hidden: bool
 
 
+Sheets = Mapping[str, _Sheet]
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
+def sheet_rows(content: bytes, path: Path, sheet: str | None) -> tuple[str | None, list[Values]]:
+    """The name and the rows that `read_sheet` gives."""
+    return read_sheet(content, path, sheet)[:2]
+
+
 @lru_cache(maxsize=1)  # a workbook is slow to parse, and a caller may give its path many times
-def sheet_rows(
+def read_sheet(
     content: bytes, path: Path, sheet: str | None
 ) -> tuple[str | None, list[Values], tuple[str, ...]]:
     """The named sheet, or the only one in view that holds values; its rows; and notes on them."""
@@ -71,9 +79,7 @@ def sheet_rows(
     return name, rows, (note,)
 
 
-def _chosen(
-    sheets: Mapping[str, _Sheet], wanted: str | None, path: Path
-) -> tuple[str | None, list[Values]]:
+def _chosen(sheets: Sheets, wanted: str | None, path: Path) -> tuple[str | None, list[Values]]:
     if wanted is not None and wanted not in sheets:
         raise InputError(f"{path}: there is no sheet '{wanted}'. {suggestion(wanted, sheets)}")
 
@@ -104,7 +110,7 @@ def _is_xlsx(content: bytes, path: Path) -> bool:
         return not {"content.xml", "xl/workbook.bin"} & set(archive.namelist())
 
 
-def _excel_sheets(content: bytes) -> dict[str, _Sheet]:
+def _excel_sheets(content: bytes) -> Sheets:
     """openpyxl streams a sheet, so a stray cell in a far corner costs no memory.
 
     It then gives neither merges nor the formulas behind empty cells, so the XML is searched too.
@@ -136,7 +142,7 @@ def _excel_sheets(content: bytes) -> dict[str, _Sheet]:
     }
 
 
-def _other_sheets(content: bytes) -> dict[str, _Sheet]:
+def _other_sheets(content: bytes) -> Sheets:
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
