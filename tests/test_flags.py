@@ -111,6 +111,12 @@ def test_histories_in_which_none_dies_are_flagged():
     assert "one name may stand for several animals" in result.headline
 
 
+def test_a_survival_that_has_not_changed_is_at_no_bound(cases):
+    rows = methods.mark_recapture(cases / "tags/skipped_years.inp", quick=True).estimates
+    assert abs(rows.estimate["survival_change"]) < 0.02
+    assert rows.flag["survival_change"] == ""
+
+
 def test_six_animals_leave_survival_to_its_prior(cases):
     result = methods.mark_recapture(cases / "tags/month_headers.csv", quick=True)
     assert result.estimates.flag["survival"] == "mostly its prior"

@@ -103,9 +103,8 @@ class RemeasuredGrowth(Displayed):
     def _mostly_prior(self) -> list[str]:
         """The reported parameters that the data have hardly narrowed. Spreads go by their logs."""
         prior, posterior = self._sampled_priors(1), self.posterior
-        found = {
-            "annual_growth": is_mostly_prior(posterior["annual_growth"], prior["annual_growth"])
-        }
+        growth = "annual_growth"
+        found = {growth: is_mostly_prior(posterior[growth], prior[growth])}
         for name in ("rate", "asymptote_sd", "rate_cv", "measuring_sd"):
             found[name] = is_mostly_prior(np.log(posterior[name]), np.log(prior[name]))
         return [name for name, is_so in found.items() if is_so]
@@ -123,10 +122,8 @@ class RemeasuredGrowth(Displayed):
             why += " These sizes do not settle the asymptote, so the answer is a rate of growth."
         row = self.estimates.loc[[quantity], ["estimate", "se", "lower", "upper"]].to_numpy()[0]
         estimate, se, lower, upper = map(float, row)
-        draws, caution = (
-            ("remeasurements", quantity),
-            f"{self.against_asymptote} {_CAUTION}".strip(),
-        )
+        draws = "remeasurements", quantity
+        caution = f"{self.against_asymptote} {_CAUTION}".strip()
         if quantity == "asymptote" and len(self.histories) < 2.2 * len(self.residuals):
             caution += _ONLY_PAIRS
         answer = Answer(quantity, label, estimate, se, lower, upper, why, _ASSUMES, caution, draws)

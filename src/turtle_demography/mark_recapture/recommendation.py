@@ -166,7 +166,8 @@ def recommend_recent(analysis: Analysis, posterior: Fit, overall: Answer | None)
                 "away a late change that the data only hint at."
             )
     estimate, se, lower, upper = map(float, row[["estimate", "se", "lower", "upper"]])
-    return replace(recent, why=why, estimate=estimate, se=se, lower=lower, upper=upper)
+    recent = replace(recent, why=why, estimate=estimate, se=se, lower=lower, upper=upper)
+    return recent if recent.flag else recent.checked_as_survival(_IF_NONE_LIVE, _IF_NONE_DIE)
 
 
 def _freest(analysis: Analysis, means: pd.DataFrame) -> pd.Series | None:

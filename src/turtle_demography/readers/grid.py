@@ -146,10 +146,11 @@ def _has_row_names(head: list[Row], text: Text) -> bool:
     # A delimiter at the end of each row, or a decimal comma, also makes one cell more.
     if len(set(names)) < len(names) or not any(cells[-1] for _, cells in head[1:]):
         return False
-    first_line = next(islice(text.lines(), head[1][0] - 1, None))
-    are_quoted = first_line.startswith(f'"{names[0]}"')
+    lines = list(islice(text.lines(), head[2][0]))
+    if all(lines[number - 1].startswith(f'"{cells[0]}"') for number, cells in head[1:3]):
+        return True
     are_row_numbers = all(map(str.isdecimal, names)) and names == sorted(names, key=int)
-    return are_quoted or (are_row_numbers and names[0] == "1")
+    return are_row_numbers and names[0] == "1" and len(head[0][1]) > 1
 
 
 def _too_many_rows(path: Path) -> InputError:

@@ -18,6 +18,7 @@ from turtle_demography.readers.options import WHOLE_STUDY, ReadOptions
 from turtle_demography.readers.subsets import named_column
 from turtle_demography.tags import other_marks, shared_names
 from turtle_demography.tags.animals import Animals, identify
+from turtle_demography.tags.columns import is_pit
 from turtle_demography.tags.numbers import is_placeholder
 
 _SOME, _MUCH = 0.05, 0.4  # shares of the rows that have no mark
@@ -56,9 +57,10 @@ def animals_of(
     columns = (layout.cells(position) for position in marks.positions)
     cells = pd.DataFrame(dict(zip(names, columns, strict=True)), index, dtype=object)
 
+    identity = None if marks.identity is None else names[0]
+
     def identified(within: list[Cell] | None) -> Animals:
-        named = cells if within is None else _named_within(cells, within)
-        identity = None if marks.identity is None else names[0]
+        named = cells if within is None else _named_within(cells, identity, within)
         return identify(named, identity, index[chosen], layout.path.name)
 
     if options.numbered_within not in (None, WHOLE_STUDY):
@@ -104,9 +106,7 @@ def _with_other_columns(layout: TableLayout, marks: _Marks, is_given: bool) -> _
         values, header = _texts(cells), layout.all_headers[position]
         seen, both = known.iloc[: len(values)], ", ".join([header, *own])
         is_sure = True
-        if other_marks.holds_known_tags(values, seen) and other_marks.fills_their_gaps(
-            values, seen
-        ):
+        if other_marks.is_second_tag_column(values, seen):
             found, why = _Marks(None, [*marks.positions, position]), "has the same marks there"
         elif other_marks.could_be_full_mark(values, seen):
             found, why = _Marks(position, marks.positions), "has one value for each marked animal"
@@ -142,18 +142,19 @@ def _labels(cells: list[Cell]) -> list[str | None]:
     return unified([label[cell] for cell in cells])
 
 
-def _named_within(cells: pd.DataFrame, within: list[Cell] | None) -> pd.DataFrame:
-    """Each mark with its site or year in front. Where that is missing, the animal is unknown."""
-    places = _labels(within or [])
+def _named_within(cells: pd.DataFrame, identity: str | None, within: list[Cell]) -> pd.DataFrame:
+    """The file's own numbers, or else its tags, each with its site or year in front.
 
-    def renamed(column: pd.Series) -> list[str]:
-        has_mark = _texts(list(column)).notna()
-        return [
+    A PIT is the same everywhere. Where the site is missing, so is the number.
+    """
+    places, named = _labels(within), cells.copy()
+    for name in [identity] if identity else [name for name in cells if not is_pit(name)]:
+        has_mark = _texts(list(cells[name])).notna()
+        named[name] = [
             f"{place}:{as_text(cell).removesuffix('.0')}" if place and is_mark else ""
-            for place, cell, is_mark in zip(places, column, has_mark, strict=True)
+            for place, cell, is_mark in zip(places, cells[name], has_mark, strict=True)
         ]
-
-    return pd.DataFrame({name: renamed(cells[name]) for name in cells}, cells.index, dtype=object)
+    return named
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,11 +45,6 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLD_EXCEL))
 
 
-def sheet_rows(content: bytes, path: Path, sheet: str | None) -> tuple[str | None, list[Values]]:
-    """The name and the rows that `read_sheet` gives."""
-    return read_sheet(content, path, sheet)[:2]
-
-
 @lru_cache(maxsize=1)  # a workbook is slow to parse, and a caller may give its path many times
 def read_sheet(
     content: bytes, path: Path, sheet: str | None

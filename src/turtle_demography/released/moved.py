@@ -234,6 +234,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
     },
     "readers.layout": {"released.names": ["Layout", "find_layout", "header_index_of"]},
     "readers.table": {"readers.measured_animals": ["counts_or_ones"]},
+    "readers.workbooks": {"released.names": ["sheet_rows"]},
     "readers.text": {"readers.source": ["read_bytes"]},
     "report": {
         "released.checks": ["Checks"],

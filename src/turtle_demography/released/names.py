@@ -22,6 +22,7 @@ from turtle_demography.readers.columns import Column
 from turtle_demography.readers.grid import Grid, Row
 from turtle_demography.readers.layout import header_place, table_layout
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.workbooks import read_sheet
 from turtle_demography.report.display import show_aside
 from turtle_demography.results.staging import Staging
 from turtle_demography.runner.batch import divide_cores, ready_to_start
@@ -116,3 +117,9 @@ def save_netcdf(data: Any, path: Path, **attributes: str) -> None:
     data["posterior"].attrs.update(attributes)
     uncompressed = {"compress": False} if _is_legacy() else {}  # draws barely compress
     data.to_netcdf(str(path), engine="h5netcdf", **uncompressed)
+
+
+def sheet_rows(
+    content: bytes, path: Path, sheet: str | None
+) -> tuple[str | None, list[list[Cell]]]:
+    return read_sheet(content, path, sheet)[:2]

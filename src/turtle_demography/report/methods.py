@@ -248,7 +248,7 @@ def _led_by(answers: dict[str, Answer], frames: Sequence[pd.DataFrame]) -> pd.Da
         rows = pd.concat([leading, rows.drop(leading.index, errors="ignore")])
     flags = rows["flag"].fillna("") if "flag" in rows else pd.Series("", rows.index)
     if "estimate" in rows:
-        is_survival = rows.index.astype(str).str.match(r"(.*_)?survival(_|\[|$)(?!.*(fall|change))")
+        is_survival = rows.index.astype(str).str.match("survival(?!_change)")
         is_extreme = (rows.estimate < LEAST_SURVIVAL) | (rows.estimate > MOST_SURVIVAL)
         flags = flags.mask(is_survival & is_extreme & (flags == ""), AT_BOUND)
     for name, answer in answers.items():

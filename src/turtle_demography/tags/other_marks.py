@@ -20,15 +20,14 @@ def could_be_marks(values: pd.Series) -> bool:
     return sum(bool(_MARK.fullmatch(each)) for each in distinct) >= _NEARLY_ALL * len(distinct)
 
 
-def holds_known_tags(values: pd.Series, known: pd.DataFrame) -> bool:
-    """Whether most of its values are among the `known` marks, as in a column of recaptures."""
+def is_second_tag_column(values: pd.Series, known: pd.DataFrame) -> bool:
+    """Whether it mostly has `known` marks, in rows that lack one, as a column of recaptures does.
+
+    A measurement may share values with plain numbers for marks, but does not keep to their gaps.
+    """
     distinct = set(values.dropna())
-    shared = distinct.intersection(known.to_numpy().flat)
-    return len(shared) >= max(3, len(distinct) / 2)
-
-
-def fills_their_gaps(values: pd.Series, known: pd.DataFrame) -> bool:
-    """Whether it has its values where the `known` columns have none. A measurement would not."""
+    if len(distinct.intersection(known.to_numpy().flat)) < max(3, len(distinct) / 2):
+        return False
     return bool(known[values.notna()].isna().all(axis=1).mean() >= 2 / 3)
 
 
