@@ -65,6 +65,7 @@ def test_a_population_file_beside_a_life_table_gives_its_size_and_scenarios(case
         ("stage,survival,duration,fecundity\na,50,1,0\nb,90,,4\n", "50 is above 1"),
         ("stage,survival,duration,fecundity\na,0.5,,0\nb,0.9,,4\n", "only the last stage"),
         ("stage,survival,fecundity\na,0.5,0\nb,0.9,4\n", "no column 'duration'"),
+        ("age,lx\n0,1\n1,0.5\n", "or age, lx and mx"),
     ],
 )
 def test_what_is_no_life_table_is_refused_with_its_cause(write, text, cause):

@@ -98,7 +98,7 @@ def test_the_row_names_of_rs_write_table_shift_no_column(write, between, quote):
 
 
 def test_write_table_of_one_column_and_of_text(write):
-    lengths = write('"length"\n"1" 45.3\n"2" 61\n"5" 52.5\n', "lengths.txt")
+    lengths = write('"length"\n"1" 45.3 \n"2" 61\n"5" 52.5\n', "lengths.txt")
     assert read_length_classes(lengths).edges[[0, -1]].tolist() == [45, 62]
     rows = '"1" "QA 1" "2010-06-01"\n"2" "QA 1" "2011-06-01"\n"3" "QA 2" "2011-06-01"\n'
     assert read_encounters(write(f'"tag" "date"\n{rows}', "tags.txt")).histories.recaptures == 1

@@ -109,7 +109,9 @@ def _text_grid(text: Text, path: Path) -> Grid:
         lines = chain(["\n"], islice(text.lines(), 1, None)) if declared else text.lines()
         return _text_rows(lines, delimiter, path)
 
-    head = [row for row in islice(rows(), _SAMPLE_LINES) if any(row[1])]
+    # Other delimiters at the end of a line stand before empty cells, but spaces stand for nothing.
+    first_rows = islice(_filled(rows()) if delimiter == " " else rows(), _SAMPLE_LINES)
+    head = [row for row in first_rows if any(row[1])]
     respaced = _respaced_header(head) if delimiter in "\t " else {}
     head = [(number, respaced.get(number, cells)) for number, cells in head]
     mended, notes = respaced, []

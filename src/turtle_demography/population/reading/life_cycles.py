@@ -20,6 +20,7 @@ from turtle_demography.readers.documents import is_yaml, located, read_yaml
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.source import Data, Source, opened_if_given
 
+_TABLES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _FIELDS = sorted(
     {
         name
@@ -61,10 +62,12 @@ def read_life_cycle(
     options = options or ReadOptions()
     if population_file and not matrix_file and _is_life_table(population_file, options):
         population_file, matrix_file = None, population_file
-    if population_file and population_file.frame is not None:
+    if population_file and (population_file.frame is not None or population_file.suffix in _TABLES):
         raise InputError(
-            "population_file is a data frame, but must be a life table or the path of a YAML file. "
-            "If the frame is a stage matrix, give it as matrix_file."
+            f"population_file is {'a table' if population_file.path else 'a data frame'}, but must "
+            "be the path of a YAML file, or a life table with the columns stage, survival, "
+            "duration and fecundity, or age, lx and mx. If yours have other names, give them as "
+            "columns. If it is a stage matrix, give it as matrix_file."
         )
     if fertility_file and not matrix_file:
         raise InputError("fertility_file holds the births of a matrix. Give matrix_file too.")
