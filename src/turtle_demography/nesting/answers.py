@@ -80,12 +80,13 @@ def mostly_prior(quantity: str) -> str:
     )
 
 
-def far_beyond(clutch_frequency: float, patrols: Patrols) -> str:
-    seasons = patrols.seasons[~patrols.seasons.season.isin(patrols.first_sightings_only)]
-    if clutch_frequency <= MANY_TIMES * (seen := seasons.seen.mean()):
+def far_beyond(quantity: str, estimate: float, patrols: Patrols) -> str:
+    """A sentence, if clutch frequency is many times the clutches that were seen."""
+    seen = patrols.seasons.seen[~patrols.seasons.season.isin(patrols.first_sightings_only)].mean()
+    if quantity != "clutch_frequency" or estimate <= MANY_TIMES * seen:
         return ""
     return (
-        f"Clutch frequency is {clutch_frequency / seen:.0f} times the {seen:.1f} clutches that "
+        f"Clutch frequency is {estimate / seen:.0f} times the {seen:.1f} clutches that "
         "were seen for each female, so it rests on the model more than on the log. Check that "
         "every sighting is in the file, and that internesting_days is right."
     )

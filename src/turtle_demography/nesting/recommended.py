@@ -78,9 +78,7 @@ class NestingFit(Displayed):
         )
         if quantity.startswith("survival"):
             answer = answer.checked_as_survival(answers.IF_NONE_LIVE, answers.IF_NONE_DIE)
-        if quantity == "clutch_frequency" and (
-            doubt := answers.far_beyond(row.estimate, self.patrols)
-        ):
+        if doubt := answers.far_beyond(quantity, row.estimate, self.patrols):
             answer = answer.doubted(EXTRAPOLATED, doubt)
         if self._is_mostly_prior(quantity):
             answer = answer.doubted(MOSTLY_PRIOR, answers.mostly_prior(quantity))
@@ -113,13 +111,8 @@ class NestingFit(Displayed):
         table = summarise(draws)
         if by_year := self.survival_by_year():
             table = pd.concat([table, by_year.estimates()])
-        recommended = {name: self.answer(name) for name in ANSWERS}
-        flags = [
-            answer.flag
-            if (answer := recommended.get(name))
-            else answers.limit(name, self.patrols)[0]
-            for name in table.index
-        ]
+        own = {name: answer.flag for name in ANSWERS if (answer := self.answer(name))}
+        flags = [own.get(name, answers.limit(name, self.patrols)[0]) for name in table.index]
         return self.fit.flagged(table.assign(flag=flags))
 
     def numbers(self, rng: np.random.Generator | None = None) -> pd.DataFrame:
