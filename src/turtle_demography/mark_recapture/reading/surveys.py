@@ -39,7 +39,7 @@ def read_sites(path: Source, options: ReadOptions) -> pd.Series | None:
     header = site_header(path, read_headers(path, options, (ANIMAL, DATE, SITE)), options)
     if header is None:
         return None
-    with warnings.catch_warnings():  # the main reading of the file says the same
+    with warnings.catch_warnings(), column_uses():  # the main reading of the file reports both
         warnings.simplefilter("ignore", AnalysisWarning)
         own = replace(options, columns={SITE.name: header}, totals_row="keep")
         sites = read_table(path, [SITE], own).frame[SITE.name]

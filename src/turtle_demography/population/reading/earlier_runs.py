@@ -126,8 +126,8 @@ def _flag_of(wanted: Draws, fit: str, results: Results) -> str:
             return str(answer.get("flag", ""))
     if "estimates" not in results.record["tables"]:
         return ""
-    rows = results.table("estimates").reindex(columns=["quantity", "flag"]).fillna("")
-    flags = dict(zip(rows["quantity"], rows["flag"], strict=True))
+    rows = results.table("estimates")
+    flags = rows.set_index("quantity")["flag"].dropna().to_dict() if "flag" in rows else {}
     if wanted.from_length is None:
         return str(flags.get(wanted.variable, ""))
     is_second_curve = fit == "remeasurements" and "remeasured_asymptote" in flags
