@@ -11,7 +11,9 @@ from turtle_demography.inference import Sampler
 from turtle_demography.inference.priors import is_mostly_prior
 from turtle_demography.inference.programs import edited_programs
 from turtle_demography.length_survival.reading import read_length_classes
+from turtle_demography.nesting.answers import far_beyond
 from turtle_demography.nesting.reading import read_patrols
+from turtle_demography.population.reading.earlier_runs import years_between
 
 pytestmark = pytest.mark.filterwarnings("ignore::turtle_demography.AnalysisWarning")
 BY_LENGTH = {"max_length": 90, "max_length_sd": 2, "growth_rate": 0.1, "growth_rate_sd": 0.005}
@@ -161,3 +163,31 @@ def test_a_borrowed_estimate_keeps_its_flag(tmp_path, write):
         assert result.tables["rates"].flag["phi"] == "at a bound"
         assert set(result.estimates.flag) == {"phi: at a bound"}
         assert "flagged in its own analysis" in result.headline
+
+
+def test_deaths_in_a_stratum_with_no_capture_are_mostly_their_prior():
+    captures = [0] * 60 + [1, 0, 0, 2, 0] * 12
+    sets = pd.DataFrame(
+        {"stratum": np.repeat(["far", "near"], 60), "effort": 1, "captures": captures}
+    )
+    flags = []
+    for far in (10, 10**6):
+        strata = pd.DataFrame(
+            {"stratum": ["far", "near"], "fleet_effort": [far, 500], "mortality": 1}
+        )
+        rows = methods.population(sets, strata_file=strata, quick=True).estimates
+        flags.append(list(rows.flag[["bycatch_deaths", "far_deaths", "near_deaths"]]))
+    assert flags == [["", "mostly its prior", ""], ["mostly its prior", "mostly its prior", ""]]
+
+
+def test_a_clutch_frequency_many_times_what_was_seen_is_doubted(cases):
+    patrols = read_patrols(cases / "nesting/weekends.csv").patrols
+    assert not far_beyond("clutch_frequency", 4, patrols)
+    assert "5 times" in far_beyond("clutch_frequency", 5 * patrols.seasons.seen.mean(), patrols)
+
+
+def test_a_stage_in_centimetres_is_not_read_off_a_curve_in_millimetres():
+    curve = {"asymptote": np.full(9, 1000.0), "rate": np.full(9, 0.1)}
+    with pytest.raises(InputError, match="400 and 800"):
+        years_between(curve, 40, 80, "the fit")
+    assert years_between(curve, 400, 800, "the fit") == pytest.approx(10 * np.log(3))
