@@ -1,6 +1,7 @@
 """A cell of a table: missing values, plain text, and an error at one cell."""
 
 import unicodedata
+from collections.abc import Sequence
 from datetime import date
 
 # A workbook's numbers and dates, and a data frame's numbers, arrive typed, so none is ambiguous.
@@ -40,6 +41,12 @@ def as_label(cell: Cell) -> str | None:
     """A name, or None for a missing one. `none` and `unknown` may well be names."""
     is_gap = is_missing(cell) and str(cell).lower() not in ("none", "unknown")
     return None if is_gap else as_text(cell)
+
+
+def as_labels(cells: Sequence[Cell]) -> list[str | None]:
+    """`as_label` for a column, worked out once for each distinct cell."""
+    label = {cell: as_label(cell) for cell in set(cells)}
+    return [label[cell] for cell in cells]
 
 
 def plain_characters(text: str) -> str:

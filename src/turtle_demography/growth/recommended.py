@@ -116,9 +116,14 @@ class RecommendedCurve(Displayed):
             table.loc["asymptote", asymptote.columns] = asymptote.iloc[0]
         return table
 
+    @cached_property
+    def _predicted(self) -> tuple[Floats, Floats]:
+        """The mean and SD of each point's length."""
+        return self.model.predicted(self.fit.coefficients)
+
     @property
     def _is_extrapolated(self) -> bool:
-        reached = self.model.predicted(self.fit.coefficients)[0].max()
+        reached = self._predicted[0].max()
         return bool(reached <= NEAR_ENOUGH * self._parameters["estimate"].get("asymptote", np.nan))
 
     @cached_property
@@ -126,7 +131,7 @@ class RecommendedCurve(Displayed):
         if self.model.indeterminate:
             return ""
         asymptote = self._parameters.loc["asymptote"]
-        mean, sd = self.model.predicted(self.fit.coefficients)
+        mean, sd = self._predicted
         # If the oldest are still growing, their scatter is taken to grow in step with them.
         spread = sd[mean.argmax()] * max(asymptote.estimate / mean.max(), 1)
         return longest_in(self.model.points).against(asymptote.estimate, asymptote.upper, spread)
@@ -153,7 +158,7 @@ class RecommendedCurve(Displayed):
     def warn_of_misfit(self) -> None:
         """Name points that lie far from the curve, and say if residuals run in streaks."""
         points = self.model.points
-        mean, sd = self.model.predicted(self.fit.coefficients)
+        mean, sd = self._predicted
         residuals = (points["length"] - mean) / sd
         limit = -special.ndtri(_FALSE_ALARM / 10 / len(points))
         if (far := residuals.abs() > limit).any():

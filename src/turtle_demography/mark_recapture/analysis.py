@@ -227,10 +227,8 @@ def analyse(
     tests, done = fit_tests(histories), count(1)
 
     def fit(model: Model | str) -> BarkerFit:
-        fitted, number = (
-            fit_barker(histories, model, starts=starts, seed=seed, engine=engine),
-            next(done),
-        )
+        fitted = fit_barker(histories, model, starts=starts, seed=seed, engine=engine)
+        number = next(done)
         progress.report(number / (len(chosen) or max(_USUAL_MODELS, number + 1)))
         return fitted
 

@@ -65,7 +65,7 @@ class ObservedBycatch(Displayed):
             )
         return answer.flagged(self.fit.flag)
 
-    @property
+    @cached_property
     def _without_captures(self) -> list[str]:
         captures = self.sets.groupby("stratum")["captures"].sum()
         return [name for name in self.strata.index if not captures.get(name)]

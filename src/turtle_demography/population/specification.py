@@ -223,9 +223,8 @@ class Population(Displayed, Strict):
             for name, rate in self.rates.items()
         }
         table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("rate")
-        return (
-            table.assign(flag=[self.flags.get(name, "") for name in rows]) if self.flags else table
-        )
+        flags = self.flags
+        return table.assign(flag=[flags.get(name, "") for name in rows]) if flags else table
 
     @property
     def flags(self) -> dict[str, str]:
@@ -235,7 +234,8 @@ class Population(Displayed, Strict):
 
     def flag_of(self, rates: Iterable[str]) -> str:
         """The flag of a result that rests on these rates, such as `clutches: lower bound`."""
-        return "; ".join(f"{name}: {self.flags[name]}" for name in rates if name in self.flags)
+        flags = self.flags
+        return "; ".join(f"{name}: {flags[name]}" for name in rates if name in flags)
 
     def flagged(self, estimates: pd.DataFrame, rates: Iterable[str] | None = None) -> pd.DataFrame:
         """Estimates with the flags of the `rates` that they rest on, which by default are all."""

@@ -27,6 +27,7 @@ _PLACES = word_set(
     "sitio playa isla localidad lugar zona poblacion lieu plage ile localite zone "
     "praia ilha local localidade regiao populacao"
 )
+_GROUPING = _SPECIES | _SEX | _PLACES
 _SPECIES_NAMES = word_set(
     "commonname scientificname nombrecomun nombrecientifico nomcommun nomscientifique nomecomum "
     "nomecientifico"
@@ -166,7 +167,7 @@ def _named(headers: Sequence[str], names: set[str]) -> list[int]:
 def is_grouping(header: str) -> bool:
     """Whether it looks like a species, a sex or a site."""
     found = words(header)
-    names_one = (_SPECIES | _SEX | _PLACES).intersection(found) or _GROUPING_JAPANESE.search(header)
+    names_one = _GROUPING.intersection(found) or _GROUPING_JAPANESE.search(header)
     return bool(names_one and not mentions_tags(header)) or squeeze(header) in _SPECIES_NAMES
 
 

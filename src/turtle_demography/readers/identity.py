@@ -8,7 +8,7 @@ from functools import cached_property
 import pandas as pd
 
 from turtle_demography.arrays import Flags
-from turtle_demography.cells import Cell, CellError, as_label, as_text, is_missing
+from turtle_demography.cells import Cell, CellError, as_labels, as_text, is_missing
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import label_key, listed, squeeze, unified
 from turtle_demography.readers.columns import Column, chosen_header, is_sex, is_species
@@ -137,17 +137,12 @@ def _texts(cells: list[Cell]) -> pd.Series:
     return pd.Series([plain.get(cell) for cell in cells], dtype=object)
 
 
-def _labels(cells: list[Cell]) -> list[str | None]:
-    label = {cell: as_label(cell) for cell in set(cells)}
-    return unified([label[cell] for cell in cells])
-
-
 def _named_within(cells: pd.DataFrame, identity: str | None, within: list[Cell]) -> pd.DataFrame:
     """The file's own numbers, or else its tags, each with its site or year in front.
 
     A PIT is the same everywhere. Where the site is missing, so is the number.
     """
-    places, named = _labels(within), cells.copy()
+    places, named = unified(as_labels(within)), cells.copy()
     for name in [identity] if identity else [name for name in cells if not is_pit(name)]:
         has_mark = _texts(list(cells[name])).notna()
         named[name] = [
@@ -240,7 +235,7 @@ class _Records:
         )
 
     def _column(self, position: int) -> pd.Series:
-        labels = pd.Series(_labels(self.layout.cells(position)), dtype=object)
+        labels = pd.Series(unified(as_labels(self.layout.cells(position))), dtype=object)
         return labels[self.chosen].set_axis(self.animal.index)
 
     @property

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from turtle_demography.arrays import Flags
-from turtle_demography.cells import Cell, CellError, as_label, as_text, is_missing
+from turtle_demography.cells import Cell, CellError, as_labels, as_text, is_missing
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed, unified
 from turtle_demography.readers.column_use import ColumnUse, report_use
@@ -201,8 +201,7 @@ def _convert(
     table: Table, column: Column, cells: list[Cell], decimal: str | None, delimiter: str | None
 ) -> Any:
     if column.kind in ("text", "label"):
-        label = {cell: as_label(cell) for cell in set(cells)}
-        labels = [label[cell] for cell in cells]
+        labels = as_labels(cells)
         place = f"{table.path.name}, column '{table.headers[column.name]}'"
         return unified(labels, place) if column.kind == "label" else labels
     # Semicolons mark the locales where a point groups thousands; tabs are used everywhere, so

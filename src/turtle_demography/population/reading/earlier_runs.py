@@ -82,11 +82,9 @@ def _empirical(wanted: Draws, results_dir: Path, path: Path, species: Any) -> di
     elif wanted.fit is None:
         place = f"{path}: {wanted.results}"
         quantity, answer = recommended(results, wanted.estimate or wanted.variable, place)
-        flag = {"flag": answer.get("flag", "")}
         if not answer["draws"]:
-            return from_interval(results, answer, f"{wanted.results}, estimate {quantity}") | flag
+            return from_interval(results, answer, f"{wanted.results}, estimate {quantity}")
         wanted = Draws(results=wanted.results, fit=answer["draws"][0], variable=answer["draws"][1])
-        return _from_fit(wanted, str(wanted.fit), results, path, species) | flag
     return _from_fit(wanted, str(wanted.fit), results, path, species)
 
 
@@ -198,6 +196,7 @@ def from_interval(results: Results, answer: dict[str, Any], source: str) -> dict
         "values": np.clip(values, 0, 1 if is_probability else None).tolist(),
         "basis": "simulated" if is_simulated else "user",
         "source": source,
+        "flag": answer.get("flag", ""),
     }
 
 
