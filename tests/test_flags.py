@@ -1,5 +1,7 @@
 """An answer that does not fit its data says so in `flag` and in the headline."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from terminal import succeeds
 
 from turtle_demography import InputError, length_survival, methods, nesting
 from turtle_demography.growth.sizes_seen import Longest
-from turtle_demography.inference import Sampler
+from turtle_demography.inference import Fit, Sampler
 from turtle_demography.inference.priors import is_mostly_prior
 from turtle_demography.inference.programs import edited_programs
 from turtle_demography.length_survival.reading import read_length_classes
@@ -184,6 +186,17 @@ def test_a_clutch_frequency_many_times_what_was_seen_is_doubted(cases):
     patrols = read_patrols(cases / "nesting/weekends.csv").patrols
     assert not far_beyond("clutch_frequency", 4, patrols)
     assert "5 times" in far_beyond("clutch_frequency", 5 * patrols.seasons.seen.mean(), patrols)
+
+
+def test_females_many_times_those_seen_are_extrapolated(cases, monkeypatch):
+    monkeypatch.setattr(Fit, "flag", "")  # so short a chain has not converged, and need not
+    patrols = read_patrols(cases / "nesting/early_loss.csv").patrols
+    found = nesting.fit_nesting(patrols, Sampler("stanli", 1, 1, 60, 40, cores=1))
+    assert (found.numbers().flag == "").all()
+    females = found.fit.draws["females_rep"].copy()
+    females[..., 3] *= 5
+    inflated = replace(found, fit=found.fit.rearranged({"females_rep": females})).numbers()
+    assert inflated.flag[inflated.flag != ""].to_dict() == {inflated.index[3]: "extrapolated"}
 
 
 def test_a_stage_in_centimetres_is_not_read_off_a_curve_in_millimetres():

@@ -51,6 +51,17 @@ def test_the_clustered_error_is_the_scatter_over_repeated_samples(rng):
     assert found.se_as_independent < scatter / 2
 
 
+def test_many_populations_converge_in_few_steps(rng, short):
+    mortality = np.linspace(0.12, 0.3, 8)
+    lives = [LifeHistory(rate, 104, 0.04, 0.7, 28) for rate in mortality]
+    lengths = np.concatenate([length_survival.simulate_lengths(life, 800, rng) for life in lives])
+    classes = length_survival.length_classes(lengths, populations=np.arange(8).repeat(800))
+    fit = length_survival.fit_lengths(classes, KNOWN, short).fit
+    assert fit.flag == ""
+    assert fit.sample_stats["n_steps"].mean() < 64
+    assert np.corrcoef(np.median(fit["mortality"], axis=0), mortality)[0, 1] > 0.9
+
+
 def test_populations_get_a_survival_each_and_a_typical_one(rng, short):
     lives = [LifeHistory(rate, 104, 0.04, 0.7, 28) for rate in (0.12, 0.3)]
     lengths = np.concatenate([length_survival.simulate_lengths(life, 800, rng) for life in lives])

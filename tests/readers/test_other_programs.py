@@ -51,6 +51,12 @@ def test_a_merged_title_and_a_header_of_two_rows_are_understood(tmp_path):
     assert (found.animals, found.recaptures) == (2, 1)
 
 
+def test_merged_cells_are_filled_in_an_old_excel_workbook(cases):
+    """Its rows are A1 in 2010 and 2011, with the name merged over both, and B1 in 2011."""
+    found = read_encounters(cases / "workbooks/merged_turtle.xls").histories
+    assert (found.animals, found.recaptures) == (2, 1)
+
+
 def test_merged_cells_are_filled_in_an_ods_workbook_too(cases, tmp_path):
     def row(*cells, span=1):
         written = [

@@ -1,11 +1,14 @@
 """The catch curve by length where animals differ in growth: stan/varied_growth.stan."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from turtle_demography.arrays import Floats
 from turtle_demography.errors import warn
-from turtle_demography.inference import Fit, Sampler, load_model
+from turtle_demography.inference import Fit, Sampler, StanError, StanModel, ledger, load_model
+from turtle_demography.inference.likelihood import jacobian
 from turtle_demography.inference.priors import is_mostly_prior, sampled_priors
 from turtle_demography.inference.programs import is_edited
 from turtle_demography.length_survival.growth_knowledge import UNKNOWN_SPREAD, KnownGrowth
@@ -25,6 +28,10 @@ _USUAL_SPREAD = 0.03  # of the asymptote, for the cells of age and the start
 _CELL = 0.025
 # With a smaller SD of log mortality, the usual prior cannot dominate, and need not be sampled.
 _NARROWER_THAN_THE_PRIOR = 0.3
+# Each population adds four parameters, and a warm-up cannot learn the correlations among many.
+_FEW_POPULATIONS = 5
+# Stan keeps the metric that it is given through a warm-up this short, or a restart's of twice this.
+_SHORT_WARMUP = 70
 
 
 def varied_data(
@@ -77,9 +84,42 @@ def _start(classes: LengthClasses, data: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _near_the_mode(
+    model: StanModel, start: dict[str, Any], sampler: Sampler
+) -> tuple[list[dict[str, Floats]], Floats] | None:
+    """A start for each chain, and the covariance of the parameters' logs, by Laplace's method.
+
+    They only guide the sampler. There are none if an edited program has other parameters.
+    """
+    if set(start) != set(names := model.source.declared("parameters")):
+        return None
+    ends = np.cumsum([np.size(start[name]) for name in names])[:-1]
+
+    def point(logs: Floats) -> dict[str, Floats]:
+        parts = zip(names, np.split(np.exp(logs), ends), strict=True)
+        return {name: part.reshape(np.shape(start[name])) for name, part in parts}
+
+    try:
+        with ledger.purpose("searched for starting values"):
+            mode = model.maximise(start).values
+        logs = np.log(np.concatenate([mode[name].ravel() for name in names]))
+        hessian = jacobian(lambda at: model.log_density(point(at))[1], logs)
+        root = np.linalg.inv(np.linalg.cholesky(-(hessian + hessian.T) / 2))
+    except (StanError, np.linalg.LinAlgError):
+        return None
+    steps = np.random.default_rng(sampler.seed).standard_normal((sampler.chains, logs.size)) @ root
+    return [point(logs + step) for step in steps], root.T @ root
+
+
 def sample_varied(classes: LengthClasses, data: dict[str, Any], sampler: Sampler) -> Fit:
     model = load_with_correlation("varied_growth", data, sampler.engine, "growth_rate_slope")
     start = _start(classes, data)
+    if data["P"] > _FEW_POPULATIONS and (guide := _near_the_mode(model, start, sampler)):
+        starts, covariance = guide
+        briefly = replace(sampler, warmup=min(sampler.warmup, _SHORT_WARMUP))
+        return model.sample(
+            briefly, inits=starts, adapt_delta=0.95, metric="dense_e", covariance=covariance
+        )
     return model.sample(sampler, inits=start, adapt_delta=0.97, max_depth=7, metric="dense_e")
 
 
