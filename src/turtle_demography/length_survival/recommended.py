@@ -74,6 +74,8 @@ _OF_GROWTH = {
     "as_script": _EQ_13,
 }
 _SCRIPTS_MOMENTUM_SD = 3
+# Over all populations. The search for a mode takes about 30 kB of memory for each.
+_MOST_CLASSES_TO_COMPARE = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -223,6 +225,7 @@ def with_one_curve(
 ) -> pd.DataFrame:
     """A curve's estimates, and the survival that one growth curve for all animals would give."""
     estimates, known = curve.estimates(), curve.known
+    classes = classes.coarser(_MOST_CLASSES_TO_COMPARE // len(classes.populations))
     try:
         survival = modal_survival(
             classes, known.means_and_sds(), truncated, engine, known.correlation
