@@ -1,10 +1,19 @@
 """Rebuild the simulated tables in data/examples/<method>/, which `turtles new` hands out."""
 
+from datetime import date
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from turtle_demography import growth, length_survival, mark_recapture, nesting, population
+from turtle_demography import (
+    growth,
+    length_survival,
+    mark_recapture,
+    nest_counts,
+    nesting,
+    population,
+)
 from turtle_demography.resources import DATA
 
 
@@ -128,7 +137,21 @@ def patrols(rng: np.random.Generator) -> None:
     save("nesting_females", "patrols", log.assign(laid=np.where(log.laid, "yes", "no")), truth)
 
 
+def counts(rng: np.random.Generator) -> None:
+    def is_counted(day: date, beach: int) -> bool:
+        """The first three seasons cover only the peak, and the second beach joins in the fifth."""
+        months = (6, 7) if day.year < 2004 else range(4, 11)
+        return day.weekday() in (0, 2, 4) and day.month in months and day.year >= 2001 + 4 * beach
+
+    rookery = nest_counts.Rookery(
+        16, growth=-0.03, good_years=0.4, shares=(2, 1), is_counted=is_counted
+    )
+    simulated = nest_counts.simulate_counts(rookery, rng)
+    truth = f"adult females that change by {simulated.trend():.1%} a year"
+    save("nest_counts", "counts", simulated.counts, truth)
+
+
 if __name__ == "__main__":
-    writers = ages, lengths, tags, lengths_at_age, observer_log, weighed, sites, patrols
+    writers = ages, lengths, tags, lengths_at_age, observer_log, weighed, sites, patrols, counts
     for seed, write in enumerate(writers):
         write(np.random.default_rng(seed))

@@ -20,6 +20,7 @@ __all__ = [
     "growth",
     "length_survival",
     "mark_recapture",
+    "nest_counts",
     "nesting_females",
     "population",
     "viability",
@@ -149,6 +150,28 @@ def nesting_females(data: Data, **parameters: Any) -> Result:
     4
     """
     return call("nesting_females", "data_file", data, parameters)
+
+
+@_documented
+def nest_counts(data: Data, **parameters: Any) -> Result:
+    """Each season's whole total, the trend in adult females and Red List chances, from counts.
+
+    Parameters
+    ----------
+    data : path or DataFrame
+        Counts by `date`, a row for each nest, or totals by `year`, on one beach or several.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from turtle_demography import methods
+    >>> invented = [410, 250, 380, 300, 210, 330, 190, 260, 170, 220, 140, 190]
+    >>> totals = pd.DataFrame({"year": range(2010, 2022), "nests": invented})
+    >>> result = methods.nest_counts(totals, quick=True)
+    >>> bool(result.estimates.estimate["chance_of_decline"] > 0.95)
+    True
+    """
+    return call("nest_counts", "data_file", data, parameters)
 
 
 @_documented

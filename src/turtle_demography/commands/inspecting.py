@@ -100,7 +100,8 @@ def _unrecognised(source: Source, options: ReadOptions) -> str:
     return (
         f"{source}: no notebook knows the columns {listed(map(repr, headers), 20)}. The methods "
         "take age; length; animal and date; first_length, last_length and years; ch; a column for "
-        "each year; a life table; or a square matrix. Say which of yours is which, as in "
+        "each year; date or year, and nests; a life table; or a square matrix. Say which of yours "
+        "is which, as in "
         f"-p columns {quoted(f'age={headers[0]}')}."
     )
 

@@ -1,13 +1,10 @@
 """A nesting beach's patrol log: a row for each sighting."""
 
-import re
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from turtle_demography.displays import Displayed
-from turtle_demography.errors import InputError, warn
-from turtle_demography.labels import listed, squeeze, words
 from turtle_demography.nesting import Patrols, arrange_patrols
 from turtle_demography.readers.capture_times import (
     DAY,
@@ -22,18 +19,15 @@ from turtle_demography.readers.columns import (
     DATE,
     SITE,
     Column,
-    chosen_header,
     matching_headers,
 )
 from turtle_demography.readers.effort import read_effort
 from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.outcomes import did_lay, outcome_column
 from turtle_demography.readers.sites import site_header
 from turtle_demography.readers.source import Data, opened, opened_if_given
 from turtle_demography.readers.subsets import warn_of_pooling
 from turtle_demography.readers.table import (
-    NO,
-    YES,
-    Table,
     header_has,
     read_headers,
     read_table,
@@ -42,20 +36,6 @@ from turtle_demography.readers.table import (
 from turtle_demography.tags.animals import Animals, holds_pits
 from turtle_demography.tags.columns import only_describes_tags, tag_positions
 from turtle_demography.tags.numbers import cleaned_tags
-
-_LAID_HEADERS = (
-    "laid, nested, lay, nest, nesting, eggs laid, result, outcome, activity, activity type, "
-    "nest type, crawl type, actividad, resultado, desove, ponte, resultat, desova, atividade, 産卵"
-)
-LAID = Column("laid", "text", tuple(_LAID_HEADERS.split(", ")), False, "keep")
-_DID_NOT_LAY = re.compile(
-    r"\b(no|not|non|none|false|dry|fc|fcu|dnl|track|abort\w*|abandon\w*|attempt\w*|fail\w*|"
-    r"unsuccessful|pit|pitting|u turn|half moon|strand\w*|dead|fals[oa]|fausse|sin|sans|sem|"
-    r"rayon|arqueo|meia lua|demi tour|echec)\b|なし|無|未産卵|上陸のみ"
-)
-_LAID = re.compile(
-    r"\b(la[iy]\w*|nest\w*|eggs?|clutch|situ|relocat\w*|success\w*|nido|desov\w*|anid\w*|pon\w*|ninho|nid)\b|産卵|あり|有"
-)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -95,7 +75,7 @@ def read_patrols(
     when = time_columns(path, headers, options)
     if not (header_has(headers, DAY, options) and header_has(headers, MONTH, options)):
         when = [DATE]  # clutches are told apart by their days
-    optional = _plainest(LAID, headers, options)
+    optional = outcome_column(headers, options)
     if site := site_header(path, headers, options):
         optional.append(replace(SITE, aliases=(site,)))
     table = read_table(path, [ANIMAL, *when, *optional, *spare], options)
@@ -116,7 +96,7 @@ def read_patrols(
         frame[["animal", "date"]].join(flippers).assign(permanent=tags[pits].notna().any(axis=1))
     )
     if "laid" in frame:
-        sightings["laid"] = _laid(table, frame["laid"])
+        sightings["laid"] = did_lay(table, frame["laid"])
     if "site" in frame:
         sightings["site"] = frame["site"]
         if len(sites := list(frame["site"].dropna().unique())) > 1:
@@ -136,44 +116,6 @@ def _spare_tag_columns(headers: list[str], options: ReadOptions) -> list[Column]
     return [Column(header, "text", missing="keep") for header in found if found.count(header) == 1]
 
 
-def _plainest(column: Column, headers: list[str], options: ReadOptions) -> list[Column]:
-    """Of several headers that could be this column, the one whose name says so most plainly."""
-    if chosen_header(column, headers, options.column_names()):
-        return [column]
-    for name in (column.name, *column.aliases):
-        if len(matching_headers(Column(name), headers, {})) == 1:
-            return [replace(column, aliases=(name,))]
-    return []
-
-
 def _names_the_animal(tags: pd.Series, animal: pd.Series) -> bool:
     """Never blank and never replaced, as no flipper tag is."""
     return bool(tags.notna().all() and (tags.groupby(animal).nunique() > 1).mean() < 0.005)
-
-
-def _laid(table: Table, outcomes: pd.Series) -> pd.Series:
-    """An outcome that is blank or unknown counts as a nest, as it would with no such column."""
-    distinct = list(outcomes.dropna().unique())
-    plain = {value: " ".join(words(value)) for value in distinct}
-    is_yes_or_no = {squeeze(value) for value in distinct} & (YES - {"1"} | {"no"})
-    # Alone, N is no; beside FC, it is a nest.
-    no = NO if is_yes_or_no or not any(map(_DID_NOT_LAY.search, plain.values())) else NO - {"n"}
-    failed = [v for v in distinct if squeeze(v) in no or _DID_NOT_LAY.search(plain[v])]
-    unknown = [
-        v
-        for v in distinct
-        if v not in failed
-        and squeeze(v) not in {*YES, "n"}
-        and not (_LAID.search(plain[v]) or v.isdigit())
-    ]
-    place = f"{table.path.name}, column '{table.headers['laid']}'"
-    laid = ~outcomes.isin(failed)
-    if not laid.any():
-        raise InputError(f"{place}: no female laid. Write yes where one did, or remove the column.")
-    if failed:
-        names = listed(f"'{value}'" for value in failed)
-        warn(f"{place}: {(~laid).sum():,} sightings of {names} are not clutches.")
-    if unknown:
-        names = listed((f"'{value}'" for value in unknown), 5)
-        warn(f"{place}: {names} taken as a nest. Where she did not lay, write 'no'.")
-    return laid

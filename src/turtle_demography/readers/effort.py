@@ -14,7 +14,7 @@ from turtle_demography.readers.table import NO, YES, Table, header_has, read_hea
 
 _START = Column("start", "date", ("start date", "from", "first night", "first day", "inicio"))
 _END = Column("end", "date", ("end date", "to", "last night", "last day", "fin", "fim"))
-_SURVEYED = Column("surveyed", "text", ("patrolled", "visited", "watched"), False, "keep")
+SURVEYED = Column("surveyed", "text", ("patrolled", "visited", "watched"), False, "keep")
 # Of several measures of effort, the first in this order is used.
 _MEASURES = (
     "effort, net hours, trap nights, person hours, patrol hours, hours, nets, traps, nights, days, "
@@ -46,8 +46,8 @@ def read_effort(path: Data, options: ReadOptions | None = None) -> pd.DataFrame:
             f"and `end`, to say when there was a survey. It has {', '.join(headers)}."
         )
     when = [_START, _END] if has_spells else time_columns(path, headers, options)
-    table = read_table(path, [*when, SITE, _SURVEYED, _measure(headers, options)], options)
-    frame = table.frame.assign(surveyed=_was_surveyed(table))
+    table = read_table(path, [*when, SITE, SURVEYED, _measure(headers, options)], options)
+    frame = table.frame.assign(surveyed=was_surveyed(table))
     if not has_spells:
         frame = dated(table, frame)
     if "month" in frame and "day" not in frame:
@@ -74,7 +74,7 @@ def _measure(headers: list[str], options: ReadOptions) -> Column:
     return next((each for each in columns if header_has(headers, each, options)), columns[0])
 
 
-def _was_surveyed(table: Table) -> pd.Series:
+def was_surveyed(table: Table) -> pd.Series:
     """A row is a survey, unless it has an effort of 0, or says no under `surveyed`."""
     frame = table.frame
     surveyed = frame.get("effort", pd.Series(1.0, frame.index)) != 0

@@ -1,0 +1,267 @@
+"""From a sheet's rows to counts by beach and season."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from turtle_demography.errors import InputError, warn
+from turtle_demography.labels import listed, word_set, words
+from turtle_demography.mark_recapture.seasons import in_stray_seasons, seasons_of, year_starting
+from turtle_demography.nest_counts import seasons, surveyed_nights
+from turtle_demography.nest_counts.counts import SEASON, NestCounts
+from turtle_demography.nest_counts.reading.layouts import WEEK, Layout, find_layout
+from turtle_demography.readers.capture_times import DAY, MONTH, dated, without_stray_years
+from turtle_demography.readers.column_use import account_of_rows
+from turtle_demography.readers.columns import DATE, SITE, Column
+from turtle_demography.readers.effort import SURVEYED, read_effort, was_surveyed
+from turtle_demography.readers.options import ReadOptions
+from turtle_demography.readers.outcomes import did_lay, outcome_column
+from turtle_demography.readers.source import Data, Source, opened, opened_if_given
+from turtle_demography.readers.table import Table, read_headers, read_table, row_list
+
+MAX_BEACHES, MAX_YEARS, MAX_COUNT = 100, 150, 10_000_000
+_LONGEST_BREAK = 50  # years
+_LARGEST_LOG = 15
+_OFTEN = 0.1  # as a share of the rows
+_EFFORT_WORDS = word_set("effort days nights hours patrols surveys km coverage esfuerzo")
+
+
+def read_nest_counts(
+    path: Data,
+    options: ReadOptions | None = None,
+    *,
+    effort_file: Data | None = None,
+    nights_per_count: int | None = None,
+    season_start: str | None = None,
+    season_end: str | None = None,
+    beach_columns: Sequence[str] | None = None,
+    row_per_nest: bool | None = None,
+) -> NestCounts:
+    """Dated counts, a row for each nest, or yearly totals. The arguments are the notebook's."""
+    source, options = opened(path), options or ReadOptions()
+    if nights_per_count is not None and nights_per_count < 1:
+        raise InputError(f"nights_per_count is {nights_per_count}. Give 1 or more.")
+    if season_end and not season_start:
+        raise InputError("season_end needs season_start. Give both as MM-DD, or neither.")
+    layout = find_layout(source, options, beach_columns, row_per_nest)
+    table = _read(source, layout, options)
+    records = _records(table, layout)
+    if not records["count"].any():
+        raise InputError(f"{source}: every count is 0 or blank, so there is nothing to estimate.")
+    if (beaches := records.beach.nunique()) > MAX_BEACHES:
+        raise InputError(
+            f"{source}: it has {beaches:,} beaches, and at most {MAX_BEACHES} are allowed. Add up "
+            "neighbouring ones, or choose some with keep."
+        )
+    effort_file = opened_if_given(effort_file, "effort_file")
+    if "date" in records:
+        effort = read_effort(effort_file, options) if effort_file else None
+        bounds = season_start, season_end
+        counts, used = _dated(table, layout, records, effort, nights_per_count, *bounds)
+    elif effort_file:
+        raise InputError(
+            f"{source} has yearly totals, so effort_file cannot say what they missed. Give the "
+            "counts by date, or leave effort_file out."
+        )
+    else:
+        counts, used = _yearly(table, layout, records), records.row.nunique()
+    _refuse_stray_years(counts, source)
+    return replace(counts, unit=layout.unit, rows=_account(table, layout, records, used))
+
+
+def _read(source: Source, layout: Layout, options: ReadOptions) -> Table:
+    """Several columns of counts are read as `nests 1`, `nests 2` and so on."""
+    names = _count_names(layout)
+    is_dated = DATE in layout.when or len(layout.when) > 1
+    kind: Literal["integer", "number"] = "integer" if is_dated else "number"
+    columns = [Column(name, kind, missing="keep", minimum=0, maximum=MAX_COUNT) for name in names]
+    if layout.site:
+        columns.append(replace(SITE, aliases=(layout.site,)))
+    if layout.form == "row per nest":
+        columns += outcome_column(read_headers(source, options, layout.when), options)
+    else:
+        columns.append(SURVEYED)
+    theirs = {n: h for n, h in options.column_names().items() if not {n, h} & {*layout.counts}}
+    theirs |= dict(zip(names, layout.counts, strict=True))
+    if layout.site:
+        theirs["site"] = layout.site
+    return read_table(source, [*layout.when, *columns], replace(options, columns=theirs))
+
+
+def _count_names(layout: Layout) -> list[str]:
+    if layout.form == "counts":
+        return [layout.unit]
+    return [f"{layout.unit} {number}" for number in range(1, len(layout.counts) + 1)]
+
+
+def _records(table: Table, layout: Layout) -> pd.DataFrame:
+    """A `row`, `beach` and `count`, with a `date` or else a `year`. Blank counts are left out."""
+    frame = table.frame
+    if "site" in frame and frame.site.notna().any():
+        table.refuse(frame.site.isna(), "site", "the beach is missing. Fill it in.")
+    records = pd.DataFrame({"beach": frame.get("site", ""), "row": frame.index}, frame.index)
+    records = records.fillna({"beach": ""}).join(_times(table, layout))
+    if layout.form == "row per nest":
+        laid = did_lay(table, frame["laid"]) if "laid" in frame else True
+        return records.assign(count=np.where(laid, 1, 0))
+    parts = []
+    for name, header in zip(_count_names(layout), layout.counts, strict=True):
+        part = records.assign(count=frame[name].mask(~was_surveyed(table) & (frame[name] == 0)))
+        if layout.form == "beach columns":
+            part["beach"] = header
+        elif layout.form == "year columns":
+            part = part.assign(year=int(header[:4]), is_split=len(header) > 4)
+        parts.append(part.dropna(subset="count"))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _times(table: Table, layout: Layout) -> pd.DataFrame:
+    """A week's or a month's total is dated by its last day, and has its number of `nights`."""
+    if not layout.when:
+        return pd.DataFrame(index=table.frame.index)
+    frame = dated(table, table.frame)
+    if WEEK in layout.when:
+        fourth = pd.to_datetime(frame.year.astype(str) + "-01-04")  # which is always in ISO week 1
+        sunday = fourth + pd.to_timedelta(7 * frame.week - 1 - fourth.dt.day_of_week, "D")
+        return pd.DataFrame({"date": sunday, "nights": 7})
+    if MONTH in layout.when and DAY not in layout.when:
+        last = frame.date + pd.offsets.MonthEnd()
+        return pd.DataFrame({"date": last, "nights": last.dt.day})
+    if "year" in frame:
+        is_split = table.frame.year.str.contains(r"\d\s*[-/–_]\s*\d")
+        return pd.DataFrame({"year": frame.year, "is_split": is_split})
+    dates = frame.date.dt.normalize()
+    if dates.dt.strftime("%m-%d").nunique() == 1 and dates.dt.year.nunique() > 1:
+        warn(
+            f"{table.path.name}: there is one date for each year, so the counts are yearly totals."
+        )
+        return pd.DataFrame({"year": dates.dt.year, "is_split": False})
+    return pd.DataFrame({"date": dates})
+
+
+def _is_log(layout: Layout, records: pd.DataFrame, when: str) -> bool:
+    """A log may have a column of counts too, with a 1 in each row, or a 0 for a false crawl."""
+    repeats = records.duplicated(["beach", when]).mean() > _OFTEN
+    return layout.form == "row per nest" or bool(repeats and records["count"].max() == 1)
+
+
+def _yearly(table: Table, layout: Layout, records: pd.DataFrame) -> NestCounts:
+    assumed = []
+    if _is_log(layout, records, "year"):
+        assumed.append(surveyed_nights.WHOLE_SEASONS)
+    else:
+        _refuse_repeats(table, records, "year")
+    counts = records["count"]
+    if (counts % 1 > 0).mean() > 0.5 and counts.max() < _LARGEST_LOG:
+        raise InputError(
+            f"{table.path}: its values are small fractions, such as "
+            f"{counts[counts % 1 > 0].iloc[0]:g}, so they look like logs or densities. Give the "
+            "numbers that were counted."
+        )
+    if efforts := [header for header in table.unused if _EFFORT_WORDS & set(words(header))]:
+        assumed.append(
+            f"The column '{efforts[0]}' was not used. If effort has changed, so that some totals "
+            "are not whole, that is part of this trend: give the counts by date to correct for it."
+        )
+    surveys = records.groupby(SEASON, as_index=False)["count"].sum()
+    if (surveys["count"] % 1 == 0).all():
+        surveys = surveys.astype({"count": int})
+    return NestCounts(surveys, crosses_new_year=records.is_split.any(), assumed=tuple(assumed))
+
+
+def _dated(
+    table: Table,
+    layout: Layout,
+    records: pd.DataFrame,
+    effort: pd.DataFrame | None,
+    nights_per_count: int | None,
+    start: str | None,
+    end: str | None,
+) -> tuple[NestCounts, int]:
+    """Also the number of the file's rows that were used."""
+    file, is_log = table.path.name, _is_log(layout, records, "date")
+    if not is_log:
+        _refuse_repeats(table, records, "date")
+    records = records.astype({"date": "datetime64[s]", "count": int})
+    records = without_stray_years(records.set_index(records.row), file, "Correct the year.")
+    if start and end:
+        records = seasons.within_season(records, start, end)
+    start = start or seasons.start_of_year(records)
+    records = records.assign(year=year_starting(records.date, start))
+    if is_log and (is_stray := in_stray_seasons(records.year, records.date)).any():
+        warn(
+            f"{file}: left out {row_list(records.row[is_stray])}, in seasons with hardly another "
+            "nest. Correct the year if it is mistyped."
+        )
+        records = records[~is_stray]
+    are_periods = "nights" in records
+    surveys = records.groupby([*SEASON, "date"], as_index=False).agg(
+        count=("count", "sum"), **({"nights": ("nights", "first")} if are_periods else {})
+    )
+    assumed: list[str] = []
+    if not are_periods:
+        surveys, assumed = surveyed_nights.with_empty_surveys(surveys, effort, is_log, start)
+        if end:
+            surveys = surveys[seasons_of(surveys.date, start, end)[1]]
+        if nights_per_count is None:
+            seasons.ask_if_counts_hold_several_nights(surveys, file, [*table.headers.values()])
+        surveys = surveys.assign(nights=seasons.nights_held(surveys, nights_per_count or 1))
+    calendar = seasons.every_night(surveys, start, end)
+    if not are_periods and nights_per_count is None and calendar.is_counted.mean() < 0.5:
+        assumed.append(
+            "Each count is taken as the nests of one night. If it holds all those laid since the "
+            "last survey, the totals are far too high: give nights_per_count."
+        )
+    surveys, calendar = seasons.in_season(surveys, calendar)
+    crosses = bool((calendar.date.dt.year != calendar.year).any())
+    return NestCounts(surveys, calendar, "nests", crosses, tuple(assumed)), records.row.nunique()
+
+
+def _refuse_repeats(table: Table, records: pd.DataFrame, when: str) -> None:
+    repeated = records[records.duplicated(["beach", when], keep=False)]
+    if repeated.empty:
+        return
+    beach, time = repeated.iloc[0][["beach", when]]
+    rows = repeated.row[(repeated.beach == beach) & (repeated[when] == time)]
+    shown = f"{time:%Y-%m-%d}" if when == "date" else time
+    remedy = "Delete one if it is a duplicate, or add them up."
+    if table.unused:
+        remedy += (
+            f" If another column ({listed(map(repr, table.unused), 4)}) tells them apart, name it: "
+            f'as the beach, with -p columns "site={table.unused[0]}", or in keep or by.'
+        )
+    raise InputError(
+        f"{table.path}, {row_list(rows)}: each has a count for the same "
+        f"{'day' if when == 'date' else 'year'}, {shown}{f', on {beach}' * bool(beach)}. {remedy}"
+    )
+
+
+def _refuse_stray_years(counts: NestCounts, source: Source) -> None:
+    years = counts.years
+    breaks = np.diff(years, prepend=years[0])
+    if breaks.max() > _LONGEST_BREAK:
+        after = int(breaks.argmax())
+        raise InputError(
+            f"{source}: it has no count between {years[after - 1]} and {years[after]}. Correct the "
+            "year if one is mistyped, or else choose one period with keep."
+        )
+    if years[-1] - years[0] >= MAX_YEARS:
+        raise InputError(
+            f"{source}: its counts run from {years[0]} to {years[-1]}, and at most {MAX_YEARS} "
+            "years are allowed. Choose a period with keep."
+        )
+
+
+def _account(table: Table, layout: Layout, records: pd.DataFrame, used: int) -> str:
+    blank = len(table.frame) - records.row.nunique()
+    sentences = [account_of_rows(table.rows_read, used + blank)]
+    if blank:
+        sentences.append(f"In {blank:,} of them the count is blank, which means no survey.")
+    if layout.form == "counts" and not layout.names_its_unit:
+        sentences.append(f"The column '{layout.counts[0]}' is taken to count nests.")
+    elif layout.form != "row per nest" and not layout.names_its_unit:
+        sentences.append(f"The numbers are taken to be {layout.unit}.")
+    return " ".join(sentences)
