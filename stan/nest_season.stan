@@ -17,9 +17,9 @@ functions {
     return inv(clumping ./ expected + square(night_cv) ./ nights);
   }
 
-  // Stan's own neg_binomial_2_rng fails where a tiny shape makes its gamma variate exactly 0.
+  // Stan's own neg_binomial_2_rng fails if its gamma variate is exactly 0, or is enormous.
   int spell_rng(real expected, real spell_shape) {
-    return poisson_rng(gamma_rng(spell_shape, spell_shape / expected) + 1e-12);
+    return poisson_rng(fmin(gamma_rng(spell_shape, spell_shape / expected) + 1e-12, 1e9));
   }
 }
 data {

@@ -52,7 +52,7 @@ model {
   level ~ normal(mean(log_total), 5);
   growth ~ normal(0, 0.15);
   wander_sd ~ lognormal(log(0.025), 0.8);
-  bend_sd ~ lognormal(log(0.007), 1);
+  bend_sd ~ lognormal(log(0.02), 0.8);
   year_sd ~ lognormal(log(0.3), 0.8);
   after_one ~ normal(-0.2, 0.35);
   after_two ~ normal(-0.1, 0.25);

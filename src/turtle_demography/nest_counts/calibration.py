@@ -86,7 +86,7 @@ def trend(rng: np.random.Generator, sampler: Sampler) -> Replicate:
     truth = {
         "growth": rng.normal(0, 0.15),
         "wander_sd": _lognormal(rng, 0.025, 0.8),
-        "bend_sd": _lognormal(rng, 0.007, 1),
+        "bend_sd": _lognormal(rng, 0.02, 0.8),
         "year_sd": _lognormal(rng, 0.3, 0.8),
         "after_one": (one := correlation(-0.2, 0.35)),
         "after_two": (two := correlation(-0.1, 0.25)),

@@ -26,8 +26,10 @@ def count_females(
     """Those that nested in the last season, and all the adults, as far as the rates allow."""
     are_nests = yearly.totals.unit == "nests"
     if are_nests and not clutches:
-        if interval:
-            warn("Adult females need clutch_frequency as well as remigration_interval.")
+        warn(
+            "The totals stay in nests, because females need clutch_frequency or nesting_run. Any "
+            "trend takes both the clutch frequency and the remigration interval as steady."
+        )
         return []
     rates = [clutches] if are_nests and clutches else []
     season = yearly.totals.counts.season_name(yearly.years[-1])

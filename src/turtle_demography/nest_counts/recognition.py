@@ -30,7 +30,7 @@ _OF_A_BEACH = word_set("nest nests clutch eggs beach nido nidos playa nid plage 
 def _counts(data: Data, options: ReadOptions, given: Given) -> str:
     counts = read_nest_counts(data, options, **{name: given.get(name) for name in _PARAMETERS})
     nesting_success_for(counts, given.get("nesting_success"), given.get("nesting_success_sd"))
-    sentences = [counts.description(), *counts.assumed]
+    sentences = [counts.description()]
     if len(counts.years) < FEWEST_SEASONS:
         sentences.append(too_few_seasons(len(counts.years)))
         if counts.calendar is None:

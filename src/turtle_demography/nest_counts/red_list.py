@@ -7,7 +7,7 @@ import pandas as pd
 
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, warn
 from turtle_demography.inference import Answer
 from turtle_demography.inference.answer import EXTRAPOLATED
 from turtle_demography.nest_counts.answers import answer_from, as_chance, trend_answer
@@ -85,4 +85,7 @@ def red_list_evidence(trend: Trend | None, generation_time: float | None) -> Red
     if trend is None:
         return None
     years = max(3 * generation_time, _LEAST_YEARS)
-    return RedListEvidence(trend, years, np.expm1(trend.log_change(years)))
+    evidence = RedListEvidence(trend, years, np.expm1(trend.log_change(years)))
+    if evidence.share_extrapolated:
+        warn(evidence.answer().caution)
+    return evidence

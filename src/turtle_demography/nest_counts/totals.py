@@ -7,7 +7,7 @@ import pandas as pd
 
 from turtle_demography.arrays import Floats
 from turtle_demography.displays import Displayed, counted
-from turtle_demography.errors import InputError
+from turtle_demography.errors import InputError, warn
 from turtle_demography.inference.answer import EXTRAPOLATED, LOWER_BOUND, NOT_IDENTIFIED
 from turtle_demography.nest_counts.counts import NestCounts
 from turtle_demography.nest_counts.rates import TRACKS_ARE_NOT_NESTS, Rate
@@ -75,6 +75,7 @@ def season_totals(
         if cut_off := _cut_off(curves):
             seasons["flag"] = LOWER_BOUND
             cautions.append(cut_off)
+            warn(cut_off)
         seasons.loc[curves.share_beyond_surveys() > _MOST_BEYOND, "flag"] = EXTRAPOLATED
         seasons.loc[seasons.share_counted < _LEAST_SHARE, "flag"] = NOT_IDENTIFIED
         if curves.fit.flag:

@@ -96,7 +96,7 @@ def _start(data: dict[str, Any]) -> dict[str, float]:
         "level": data["log_total"].mean(),
         "growth": 0.0,
         "wander_sd": 0.025,
-        "bend_sd": 0.007,
+        "bend_sd": 0.02,
         "year_sd": 0.3,
         "after_one": 0.0,
         "after_two": 0.0,

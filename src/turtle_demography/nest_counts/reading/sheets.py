@@ -69,6 +69,8 @@ def read_nest_counts(
     else:
         counts, used = _yearly(table, layout, records), records.row.nunique()
     _refuse_stray_years(counts, source)
+    for assumption in counts.assumed:
+        warn(assumption)
     return replace(counts, unit=layout.unit, rows=_account(table, layout, records, used))
 
 
