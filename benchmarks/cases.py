@@ -20,6 +20,8 @@ from turtle_demography import (
     growth,
     length_survival,
     mark_recapture,
+    methods,
+    nest_counts,
     nesting,
     population,
 )
@@ -162,6 +164,20 @@ def stan_nesting(size: int) -> Work:
     return lambda: (nesting.fit_nesting(patrols, SAMPLER).fit, "survival")
 
 
+def nest_counts_by_day(size: int) -> Work:
+    """The whole method, from the sheet to its figures. A fifth of the days are not counted."""
+    rookery = nest_counts.Rookery(30, 3000 * size, shares=(3, 2, 1, 1, 0.5) * size)
+    sheet = nest_counts.simulate_counts(rookery, rng).counts.sample(frac=0.8, random_state=1)
+    return lambda: methods.nest_counts(sheet, engine="stanli")
+
+
+def nest_counts_by_year(size: int) -> Work:
+    """The same from yearly totals, of which a fifth are missing."""
+    rookery = nest_counts.Rookery(30, 3000 * size, shares=(3, 2, 1, 1, 0.5) * size)
+    sheet = nest_counts.simulate_counts(rookery, rng).totals.sample(frac=0.8, random_state=1)
+    return lambda: methods.nest_counts(sheet, engine="stanli")
+
+
 def stan_barker(size: int) -> Work:
     histories = tagged(size)
     design = mark_recapture.build_design(mark_recapture.parse_model(TOP_MODEL), histories)
@@ -242,6 +258,8 @@ CASES: dict[str, Callable[[int], Work]] = {
     "CJS fit with a covariate (animals)": covariate_fit,
     "U-CARE tests (animals)": tests_of_fit,
     "Records to histories (20,000 rows)": reading,
+    "`nest_counts`, 30 seasons of daily counts (5 beaches)": nest_counts_by_day,
+    "`nest_counts`, 30 yearly totals (5 beaches)": nest_counts_by_year,
     "catch_curve.stan (age classes)": stan_catch_curve,
     "humerus_growth.stan (marks)": stan_humerus_growth,
     "length_radius.stan (humeri)": stan_length_radius,

@@ -13,6 +13,8 @@ from turtle_demography.growth.models import MAX_HABITATS
 from turtle_demography.growth.reading import MAX_GROWTH_POINTS
 from turtle_demography.length_survival.length_classes import MAX_CLASSES, MAX_POPULATIONS
 from turtle_demography.mark_recapture.histories import MAX_GROUPS, MAX_OCCASIONS, MAX_STATES
+from turtle_demography.nest_counts import Rookery, simulate_counts
+from turtle_demography.nest_counts.reading.sheets import MAX_BEACH_SEASONS, MAX_YEARS
 from turtle_demography.nesting.patrols import MOST_SEASONS
 from turtle_demography.population.projection import MAX_RUN_YEARS
 from turtle_demography.population.specification import MAX_STAGES
@@ -146,6 +148,22 @@ def seasons(path):
     return run("nesting_females", data_file=saved(path, tag=tag, date=date))
 
 
+def beach_seasons(path):
+    """Daily counts of 2,000 beach-seasons"""
+    rookery = Rookery(40, 20_000, shares=[1] * (MAX_BEACH_SEASONS // 40))
+    counts = simulate_counts(rookery, rng).counts.sample(frac=0.8, random_state=1)
+    return run("nest_counts", data_file=saved(path, **counts))
+
+
+def years_of_counts(path):
+    """150 years of nest totals"""
+    year = 1875 + np.arange(MAX_YEARS)
+    return run(
+        "nest_counts",
+        data_file=saved(path, year=year, nests=rng.poisson(rng.gamma(8, 50, year.size))),
+    )
+
+
 def habitats(path):
     """Lengths at age from 30 habitats"""
     age, habitat = rng.uniform(0, 40, 1500), np.arange(1500) % MAX_HABITATS
@@ -186,6 +204,15 @@ CASES = {
     case.__name__: case
     for case in (
         *(wide_file, tagged_rows, workbook, ages, levels, length_classes, occasions, coefficients),
-        *(states, seasons, habitats, lengths_at_age, stages, run_years),
+        *(
+            states,
+            seasons,
+            beach_seasons,
+            years_of_counts,
+            habitats,
+            lengths_at_age,
+            stages,
+            run_years,
+        ),
     )
 }

@@ -68,7 +68,7 @@ def _of_method(method: str, summary: pd.DataFrame) -> str:
                 "World": str(world) + r" \*" * (not main.data_can_show_it),
                 "Answered": f"{main.answered} of {main.samples}",
                 "Warned": f"{main.warned:.0%}",
-                "Width": f"{main.interval_width / main.truth:.0%}",
+                "Width": f"{main.interval_width / _unit(main):.0%}",
                 f"`{next(iter(WORLDS_BY_METHOD[method].TRUTH))}`": _against_goal(main),
                 **{
                     f"`{each.estimator.removeprefix('default: ')}`": _against_goal(each)
@@ -82,8 +82,16 @@ def _of_method(method: str, summary: pd.DataFrame) -> str:
     return f"### `{method}`\n\n{markdown_table(in_order)}"
 
 
+def _unit(row: pd.Series) -> float:
+    """The true value; or 1 for a trend, which is a share already, and may be 0."""
+    quantity = row.estimator.partition("default: ")[2] or next(
+        iter(WORLDS_BY_METHOD[row.method].TRUTH)
+    )
+    return 1.0 if quantity.startswith("trend") else row.truth
+
+
 def _coverage(row: pd.Series) -> str:
-    return f"{row.coverage:.2f} ({row.bias / row.truth:+.1%})" if row.answered else "no answer"
+    return f"{row.coverage:.2f} ({row.bias / _unit(row):+.1%})" if row.answered else "no answer"
 
 
 def _against_goal(row: pd.Series) -> str:

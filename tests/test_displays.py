@@ -8,13 +8,21 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from turtle_demography import catch_curve, growth, length_survival, mark_recapture, nesting
+from turtle_demography import (
+    catch_curve,
+    growth,
+    length_survival,
+    mark_recapture,
+    nest_counts,
+    nesting,
+)
 from turtle_demography.catch_curve.reading import read_age_distribution
 from turtle_demography.displays import Displayed
 from turtle_demography.growth.reading import read_growth
 from turtle_demography.inference import Fit, Sampler, StanModel
 from turtle_demography.length_survival.reading import read_length_sample
 from turtle_demography.mark_recapture.reading.encounters import read_encounters
+from turtle_demography.nest_counts.reading import read_nest_counts
 from turtle_demography.nesting.reading import read_patrols
 from turtle_demography.population.deaths import Fisheries
 from turtle_demography.population.draws import Draws
@@ -65,6 +73,15 @@ def of_nesting(rng):
     return [log, log.patrols, found, found.fit, *found.checks(rng)]
 
 
+def of_nest_counts(rng):
+    counts = read_nest_counts(*examples("nest_counts", "counts"), nights_per_count=1)
+    curves = nest_counts.fit_seasons(counts, SHORT)
+    totals = nest_counts.season_totals(counts, curves, rng)
+    trend = nest_counts.fit_trend(nest_counts.join_beaches(totals, SHORT), SHORT)
+    later = [nest_counts.red_list_evidence(trend, 4), nest_counts.years_to_show(trend, 0.03)]
+    return [counts, curves, totals, trend.yearly, trend, *later]
+
+
 def of_growth(rng):
     data = read_growth(*examples("growth", "lengths_at_age", "pairs"))
     fits = growth.fit_curves(data.points, "von_bertalanffy", sampler=SHORT)
@@ -95,6 +112,7 @@ METHODS = [
     of_length_survival,
     of_mark_recapture,
     of_nesting,
+    of_nest_counts,
     of_growth,
     of_population,
 ]

@@ -99,6 +99,22 @@ def test_no_column_of_numbers_is_passed_over_in_silence():
         assert sorted(read_nest_counts(sheet).beaches) == sorted(names[:4])
 
 
+def test_a_sum_of_the_beaches_under_another_name_is_not_counted_twice():
+    wide = pd.DataFrame({"year": YEARLY.year, "North": YEARLY.nests, "South": 7})
+    wide["Whole coast"] = wide.North + wide.South
+    for sheet in (wide, wide.melt("year", var_name="beach", value_name="nests")):
+        assert read_nest_counts(sheet).beaches == ["North", "South"]
+
+
+def test_in_a_log_a_tiny_beach_has_empty_seasons_and_a_large_one_has_missing_ones():
+    is_late = LOG.date.dt.year > 2010
+    log = LOG.assign(beach=np.where(is_late & (LOG.index % 2 == 0), "Large", "Main"))
+    log.loc[[100, 200], "beach"] = ["Cove", None]
+    counted = read_nest_counts(log).by_season().counted
+    assert counted["Cove"].tolist() == counted["(not named)"].tolist() == [1, 0, 0]
+    assert counted["Large"].index.tolist() == [2011, 2012]
+
+
 def test_years_come_as_a_column_each(write):
     counts = read_nest_counts(write("Beach,2001,2002,2003\nNorth,5,,7\nSouth,1,0,3\n"))
     assert counts.by_season().counted.to_dict() == {
@@ -249,6 +265,7 @@ REFUSED = {
     "the counts are weekly": SHEET[SHEET.date.dt.day_of_week == 0].rename(
         columns={"date": "Date of week end"}
     ),
+    "give its calendar year": pd.DataFrame({"season": "2010/11", "month": [12, 1], "nests": 5}),
     "the beach is missing": SHEET.assign(beach=["North"] * 449 + [None]),
 }
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 from terminal import environment, succeeds, turtles
 
-from turtle_demography import AnalysisWarning
+from turtle_demography import AnalysisWarning, methods
 from turtle_demography.population.reading.earlier_runs import with_draws
 from turtle_demography.readers.documents import read_yaml
 from turtle_demography.report import open_results
@@ -27,6 +27,7 @@ EXAMPLES = {
     "catch-curve-by-age": ("catch_curve", "survival", np.exp(-0.25)),
     "catch-curve-by-length": ("length_survival", "survival", np.exp(-0.2)),
     "mark-recapture": ("mark_recapture", "survival", 0.8),
+    "nest-counts": ("nest_counts", "adult_females", 600 * 0.97**15),
     "nesting-females": ("nesting_females", "clutch_frequency", 4),
     "growth": ("growth", "asymptote", 100),
     "populations": ("population", "bycatch_deaths", 0.3 * (2e6 * 3e-4 + 0.5 * 5e6 * 1e-4)),
@@ -118,6 +119,10 @@ def test_a_beachs_draws_feed_a_population_file(write, tmp_path):
     used = open_results(tmp_path / "viability").table("rates").set_index("rate").value
     fitted = estimates(tmp_path / "nesting_females").estimate
     assert used["adult_survival"] == pytest.approx(fitted["survival"], abs=0.01)
+
+    totals = write("year,nests\n2001,410\n2002,250\n2003,380\n2004,300\n2005,400\n", "totals.csv")
+    females = methods.nest_counts(totals, nesting_run=str(tmp_path), quick=True).estimates.estimate
+    assert females["nesting_females"] == pytest.approx(400 / fitted["clutch_frequency"], rel=0.02)
 
     recent = {"uncertainty": {"results": "nesting_females", "estimate": "survival_recent"}}
     with pytest.warns(AnalysisWarning):

@@ -37,6 +37,13 @@ EDITS = {
         "survival",
         0.6,
     ),
+    "nest_counts": (
+        "nest_trend",
+        "growth ~ normal(0, 0.15)",
+        "growth ~ normal(log(1.1), 0.0005)",
+        "trend",
+        0.1,
+    ),
     "nesting_females": (
         "nesting_females",
         "usual_survival ~ beta(4, 1.5)",

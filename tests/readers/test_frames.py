@@ -21,6 +21,7 @@ from turtle_demography.growth.reading import read_growth
 from turtle_demography.length_survival.reading import read_length_sample
 from turtle_demography.mark_recapture.reading.encounters import read_encounters
 from turtle_demography.mark_recapture.reading.study import Study
+from turtle_demography.nest_counts.reading import read_nest_counts
 from turtle_demography.nesting.reading import read_patrols
 from turtle_demography.population.reading import fisheries
 from turtle_demography.population.reading.life_cycles import read_life_cycle
@@ -153,6 +154,7 @@ def test_each_of_several_files_is_opened_once(name, work):
         (read_growth, "tests/cases/growth/two_times.csv"),
         (read_encounters, "tests/cases/tags/wide_years.csv"),
         (read_encounters, "tests/cases/tags/ch_strings.csv"),
+        (read_nest_counts, "tests/cases/counts/short_early_seasons.csv"),
         (read_patrols, "data/examples/nesting_females/simulated_patrols.csv"),
         (population_input_kind, "data/examples/population/simulated_matrix.csv"),
     ],

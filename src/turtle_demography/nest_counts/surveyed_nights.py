@@ -18,6 +18,7 @@ _KEYS = [*SEASON, "date"]
 # A log's dates overrule that assumption where they show less of a season than this watched.
 _PLAINLY_PARTIAL = 0.85
 _FEWEST_TO_JUDGE = 30  # nests, or counts
+_FEW_NESTS = 5  # in a season
 _MANY_SINGLES = 0.15  # as a share of the counts
 
 
@@ -117,7 +118,11 @@ def _assumed_surveys(
     surveys: pd.DataFrame, days: pd.DataFrame, start: str
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Every day of each season, less the gaps that its dates plainly show; and those gaps."""
-    nights = surveys[SEASON].drop_duplicates().merge(days)
+    seasons = surveys.groupby(SEASON, as_index=False)["count"].sum()
+    # On a beach with so few nests, a season with none is no sign that nobody looked.
+    is_small = seasons.groupby("beach")["count"].transform("mean") < _FEW_NESTS
+    quiet = seasons.loc[is_small, ["beach"]].merge(seasons[["year"]], how="cross")
+    nights = pd.concat([seasons[SEASON], quiet]).drop_duplicates().merge(days)
     gaps = [nights[:0]]
     for beach, own in surveys.groupby("beach"):
         if own["count"].sum() < _FEWEST_TO_JUDGE * own.year.nunique():

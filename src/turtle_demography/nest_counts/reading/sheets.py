@@ -22,10 +22,16 @@ from turtle_demography.readers.outcomes import did_lay, outcome_column
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
 from turtle_demography.readers.table import Table, read_headers, read_table, row_list
 
-MAX_BEACHES, MAX_YEARS, MAX_COUNT = 100, 150, 10_000_000
+MAX_YEARS, MAX_COUNT = 150, 10_000_000
+MAX_BEACH_SEASONS = 2000  # beaches times years
 _LONGEST_BREAK = 50  # years
+_MOST_BEACHES_IN_A_LOG = 100
 _LARGEST_LOG = 15
 _OFTEN = 0.1  # as a share of the rows
+_WHOLE_PERIODS = (
+    "Each number is taken as the total of its whole week or month. If it is of fewer nights, give "
+    "nights_per_count."
+)
 _EFFORT_WORDS = word_set("effort days nights hours patrols surveys km coverage esfuerzo")
 
 
@@ -51,11 +57,6 @@ def read_nest_counts(
     records = _records(table, layout)
     if not records["count"].any():
         raise InputError(f"{source}: every count is 0 or blank, so there is nothing to estimate.")
-    if (beaches := records.beach.nunique()) > MAX_BEACHES:
-        raise InputError(
-            f"{source}: it has {beaches:,} beaches, and at most {MAX_BEACHES} are allowed. Add up "
-            "neighbouring ones, or choose some with keep."
-        )
     effort_file = opened_if_given(effort_file, "effort_file")
     if "date" in records:
         effort = read_effort(effort_file, options) if effort_file else None
@@ -69,9 +70,10 @@ def read_nest_counts(
     else:
         counts, used = _yearly(table, layout, records), records.row.nunique()
     _refuse_stray_years(counts, source)
+    _refuse_too_many_seasons(counts, source)
     for assumption in counts.assumed:
         warn(assumption)
-    return replace(counts, unit=layout.unit, rows=_account(table, layout, records, used))
+    return replace(counts, unit=layout.unit, rows=_account(table, layout, used))
 
 
 def _read(source: Source, layout: Layout, options: ReadOptions) -> Table:
@@ -102,10 +104,8 @@ def _count_names(layout: Layout) -> list[str]:
 def _records(table: Table, layout: Layout) -> pd.DataFrame:
     """A `row`, `beach` and `count`, with a `date` or else a `year`. Blank counts are left out."""
     frame = table.frame
-    if "site" in frame and frame.site.notna().any():
-        table.refuse(frame.site.isna(), "site", "the beach is missing. Fill it in.")
-    records = pd.DataFrame({"beach": frame.get("site", ""), "row": frame.index}, frame.index)
-    records = records.fillna({"beach": ""}).join(_times(table, layout))
+    records = pd.DataFrame({"beach": _beaches(table, layout), "row": frame.index}, frame.index)
+    records = records.join(_times(table, layout))
     if layout.form == "row per nest":
         laid = did_lay(table, frame["laid"]) if "laid" in frame else True
         return records.assign(count=np.where(laid, 1, 0))
@@ -117,7 +117,33 @@ def _records(table: Table, layout: Layout) -> pd.DataFrame:
         elif layout.form == "year columns":
             part = part.assign(year=int(header[:4]), is_split=len(header) > 4)
         parts.append(part.dropna(subset="count"))
-    return pd.concat(parts, ignore_index=True)
+    return _without_a_sum_of_beaches(pd.concat(parts, ignore_index=True), table.path.name)
+
+
+def _beaches(table: Table, layout: Layout) -> pd.Series | str:
+    if "site" not in table.frame or (sites := table.frame.site).isna().all():
+        return ""
+    if layout.form != "row per nest":
+        table.refuse(sites.isna(), "site", "the beach is missing. Fill it in.")
+    elif sites.nunique() > _MOST_BEACHES_IN_A_LOG:
+        warn(
+            f"{table.path.name}: the column '{layout.site}' has {sites.nunique():,} values, so it "
+            "was taken to place each nest, and not to name a beach."
+        )
+        return ""
+    return sites.fillna("(not named)")
+
+
+def _without_a_sum_of_beaches(records: pd.DataFrame, file: str) -> pd.DataFrame:
+    """A sheet may list the sum of its beaches as one more, under any name."""
+    when = "date" if "date" in records else "year"
+    counts = records.pivot_table("count", when, "beach", aggfunc="sum")
+    for beach, own in counts.items() if len(counts.columns) > 2 else ():
+        others = counts.drop(columns=beach).sum(axis=1)
+        if (own > 0).sum() > 2 and np.allclose(own.dropna(), others[own.notna()]):
+            warn(f"{file}: '{beach}' is the sum of the other beaches, and was left out.")
+            return records[records.beach != beach]
+    return records
 
 
 def _times(table: Table, layout: Layout) -> pd.DataFrame:
@@ -125,6 +151,12 @@ def _times(table: Table, layout: Layout) -> pd.DataFrame:
     if not layout.when:
         return pd.DataFrame(index=table.frame.index)
     frame = dated(table, table.frame)
+    is_split = pd.Series(False, frame.index)
+    if "year" in table.frame:
+        is_split = table.frame.year.str.contains(r"\d\s*[-/–_]\s*\d")
+    if len(layout.when) > 1:
+        problem = "'{value}' spans two years. Beside a month or a week, give its calendar year."
+        table.refuse(is_split, "year", problem)
     if WEEK in layout.when:
         fourth = pd.to_datetime(frame.year.astype(str) + "-01-04")  # which is always in ISO week 1
         sunday = fourth + pd.to_timedelta(7 * frame.week - 1 - fourth.dt.day_of_week, "D")
@@ -133,7 +165,6 @@ def _times(table: Table, layout: Layout) -> pd.DataFrame:
         last = frame.date + pd.offsets.MonthEnd()
         return pd.DataFrame({"date": last, "nights": last.dt.day})
     if "year" in frame:
-        is_split = table.frame.year.str.contains(r"\d\s*[-/–_]\s*\d")
         return pd.DataFrame({"year": frame.year, "is_split": is_split})
     dates = frame.date.dt.normalize()
     if dates.dt.strftime("%m-%d").nunique() == 1 and dates.dt.year.nunique() > 1:
@@ -203,8 +234,12 @@ def _dated(
     surveys = records.groupby([*SEASON, "date"], as_index=False).agg(
         count=("count", "sum"), **({"nights": ("nights", "first")} if are_periods else {})
     )
-    assumed: list[str] = []
-    if not are_periods:
+    if are_periods:
+        if effort is not None:
+            raise InputError(f"{file} has weekly or monthly totals, so leave effort_file out.")
+        assumed = [_WHOLE_PERIODS] if nights_per_count is None else []
+        surveys["nights"] = surveys.nights.clip(upper=nights_per_count)
+    else:
         surveys, assumed = surveyed_nights.with_empty_surveys(surveys, effort, is_log, start)
         if end:
             surveys = surveys[seasons_of(surveys.date, start, end)[1]]
@@ -257,11 +292,23 @@ def _refuse_stray_years(counts: NestCounts, source: Source) -> None:
         )
 
 
-def _account(table: Table, layout: Layout, records: pd.DataFrame, used: int) -> str:
-    blank = len(table.frame) - records.row.nunique()
+def _refuse_too_many_seasons(counts: NestCounts, source: Source) -> None:
+    beaches, years = len(counts.beaches), len(counts.years)
+    if beaches * years > MAX_BEACH_SEASONS:
+        raise InputError(
+            f"{source}: it has {beaches:,} beaches in {years} years, and their product may be at "
+            f"most {MAX_BEACH_SEASONS:,}. Add up neighbouring beaches, or choose some with keep or "
+            "by."
+        )
+
+
+def _account(table: Table, layout: Layout, used: int) -> str:
+    counts = table.frame[_count_names(layout)]
+    is_blank = counts.isna().all(axis=1) | (~was_surveyed(table) & ~counts.any(axis=1))
+    blank = int(is_blank.sum()) if layout.counts else 0
     sentences = [account_of_rows(table.rows_read, used + blank)]
     if blank:
-        sentences.append(f"In {blank:,} of them the count is blank, which means no survey.")
+        sentences.append(f"Of those, {blank:,} are blank or say that there was no survey.")
     if layout.form == "counts" and not layout.names_its_unit:
         sentences.append(f"The column '{layout.counts[0]}' is taken to count nests.")
     elif layout.form != "row per nest" and not layout.names_its_unit:
