@@ -4,11 +4,13 @@ functions {
   // A night's nests as a share of its season's size. They rise and fall along a cosine, as in
   // Girondot (2010), above a wide, low bell of stragglers and a level background. The vectors have
   // an element for each spell.
-  vector hump(vector day, vector middle, vector length, real background) {
+  vector hump(vector day, vector middle, vector length, real background, real season_days) {
     vector[rows(day)] towards_end = 2 * abs(day - middle) ./ length;
     vector[rows(day)] cosine = (1 + cos(pi() * fmin(towards_end, 1))) / 2;
     vector[rows(day)] stragglers = 0.1 * exp(-1.7 * square(towards_end));
-    return (cosine + stragglers + background) ./ (0.57 * length);
+    // Roughly the hump's area within the season, so that its length does not trade off with its size.
+    vector[rows(day)] area = season_days * tanh(0.57 * length / season_days);
+    return (1 - background) * (cosine + stragglers) ./ area + background / season_days;
   }
 
   // The negative binomial's shape for a spell, if one night with a mean of m nests has the
@@ -28,6 +30,7 @@ data {
   int<lower=1> S;                      // seasons, each of which is one year on one beach
   array[S] int<lower=1, upper=Y> year;
   array[S] int<lower=1, upper=B> beach;
+  real<lower=1> season_days;
   int<lower=1> W;                      // weeks
   int<lower=1> K;                      // smooth waves, which give the hump a shoulder or a second peak
   matrix[K, W] waves;
@@ -59,8 +62,8 @@ transformed data {
   }
 }
 parameters {
-  vector[S] log_size;                  // the nests under each season's hump
-  real<lower=0> background;            // the nesting outside the hump, as a share of the peak's
+  vector[S] log_size;                  // about the log of each season's nests
+  real<lower=0, upper=1> background;   // the share of nests that are spread evenly over the season
   real<lower=0> clumping;              // these two let a night differ from the curve by more than Poisson
   real<lower=0> night_cv;
 
@@ -84,7 +87,7 @@ transformed parameters {
 }
 model {
   log_size ~ normal(log(rough_size[beach]), 2);
-  background ~ lognormal(log(0.003), 1.5);
+  background ~ beta(0.5, 3);
   clumping ~ lognormal(log(0.3), 1);
   night_cv ~ lognormal(log(0.3), 0.7);
 
@@ -104,7 +107,7 @@ model {
 
   matrix[Y, W] departure = (rep_matrix(usual_waves, Y) + year_waves_sd * year_waves) * waves;
   vector[N] expected = nights .* exp(log_size[season] + to_vector(departure)[year_and_week])
-                       .* hump(day, fitted_middle[season], fitted_length[season], background);
+                       .* hump(day, fitted_middle[season], fitted_length[season], background, season_days);
   count ~ neg_binomial_2(expected, shape(expected, nights, clumping, night_cv));
 }
 generated quantities {
@@ -120,7 +123,7 @@ generated quantities {
     matrix[Y, W] departure = (rep_matrix(usual_waves, Y) + year_waves_sd * year_waves) * waves;
 
     vector[M] in_gap = gap_nights .* exp(log_size[gap_season])
-        .* hump(gap_day, fitted_middle[gap_season], fitted_length[gap_season], background);
+        .* hump(gap_day, fitted_middle[gap_season], fitted_length[gap_season], background, season_days);
     for (m in 1:M) {
       in_gap[m] *= exp(departure[year[gap_season[m]], gap_week[m]]);
     }
@@ -135,7 +138,7 @@ generated quantities {
     }
 
     vector[N] expected = nights .* exp(log_size[season] + to_vector(departure)[year_and_week])
-                         .* hump(day, fitted_middle[season], fitted_length[season], background);
+                         .* hump(day, fitted_middle[season], fitted_length[season], background, season_days);
     vector[N] shapes = shape(expected, nights, clumping, night_cv);
     vector[N] simulated;
     for (n in 1:N) {

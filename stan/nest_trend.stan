@@ -6,7 +6,7 @@ data {
   int<lower=1> N;                      // those that have a total
   array[N] int<lower=1, upper=T> year;
   vector[N] log_total;
-  matrix[N, N] error;                  // the covariance of the logs, from nights and beaches not counted
+  matrix[N, N] error;                  // the covariance of the logs, from miscounts and from gaps
   vector<lower=0>[N] rough_total;      // smoothed, to say how much chance matters in each year
   real<lower=0> per_female;            // roughly how many of the things counted one female makes
 }

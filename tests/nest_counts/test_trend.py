@@ -47,7 +47,7 @@ def test_the_program_has_the_covariance_of_its_steps_and_shocks(falling):
     for _ in range(300):
         impulse.append(-0.4 * 1.2 * impulse[-1] - 0.2 * impulse[-2])
     lagged = np.correlate(impulse, impulse, "full")[len(impulse) - 1 :]
-    known = 3 / data["rough_total"]
+    known = 3 / data["rough_total"] + 0.03**2
     covariance = 0.03**2 * walk @ walk.T + 0.01**2 * bends @ bends.T
     covariance += 0.09 * lagged[abs(YEARS - YEARS[:, None])] / lagged[0] + np.diag(known)
 

@@ -27,7 +27,7 @@ def season(rng: np.random.Generator, sampler: Sampler) -> Replicate:
     years, waves = data["Y"], data["K"]
     truth: dict[str, Any] = {
         "log_size": rng.normal(np.log(data["rough_size"][data["beach"] - 1]), 2),
-        "background": _lognormal(rng, 0.003, 1.5),
+        "background": rng.beta(0.5, 3),
         "clumping": _lognormal(rng, 0.3, 1),
         "night_cv": _lognormal(rng, 0.3, 0.7),
         "usual_middle": rng.normal(data["rough_middle"], 30),
@@ -46,7 +46,8 @@ def season(rng: np.random.Generator, sampler: Sampler) -> Replicate:
         away = abs(day - middle[year] - delay[beach]) / half
         hump = np.cos(np.pi * away / 2) ** 2 * (away < 1) + 0.1 * np.exp(-1.7 * away**2)
         rate = np.exp(truth["log_size"][season - 1] + heights[year] @ data["waves"][:, week - 1])
-        rate *= (hump + truth["background"]) / (1.14 * half)
+        even, days = truth["background"], data["season_days"]
+        rate *= (1 - even) * hump / (days * np.tanh(1.14 * half / days)) + even / days
         extra = truth["clumping"] * rate + (truth["night_cv"] * rate) ** 2
         return int(rng.poisson(rng.gamma(rate**2 / extra, extra / rate, nights)).sum())
 

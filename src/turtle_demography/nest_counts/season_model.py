@@ -122,6 +122,7 @@ def season_data(counts: NestCounts) -> dict[str, Any]:
         "S": len(seasons),
         "year": 1 + np.searchsorted(counts.years, seasons.year),
         "beach": 1 + beach,
+        "season_days": nights.day.nunique(),
         "W": week_day.size,
         "K": len(waves),
         "waves": waves,
@@ -218,7 +219,7 @@ def _start(data: dict[str, Any]) -> dict[str, Any]:
     years, others = data["Y"], np.zeros(data["B"] - 1)
     return {
         "log_size": np.log(data["start_size"]),
-        "background": 0.003,
+        "background": 0.02,
         "clumping": 0.3,
         "night_cv": 0.4,
         "usual_middle": data["rough_middle"],

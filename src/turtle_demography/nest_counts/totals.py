@@ -66,7 +66,7 @@ def season_totals(
 ) -> SeasonTotals:
     """Counted nights keep their counts, and `curves` fill the gaps. Tracks are made into nests."""
     seasons = counts.by_season()[["counted"]].assign(share_counted=1.0, flag="")
-    cautions = list(counts.assumed)
+    cautions, fit_flag = list(counts.assumed), ""
     if curves is None:
         draws = np.tile(seasons.counted.to_numpy(float), (_DRAWS_OF_EXACT_TOTALS, 1))
     else:
@@ -78,15 +78,16 @@ def season_totals(
             warn(cut_off)
         seasons.loc[curves.share_beyond_surveys() > _MOST_BEYOND, "flag"] = EXTRAPOLATED
         seasons.loc[seasons.share_counted < _LEAST_SHARE, "flag"] = NOT_IDENTIFIED
-        if curves.fit.flag:
-            seasons.loc[seasons.share_counted < 1, "flag"] = curves.fit.flag
+        has_gaps = seasons.share_counted < 1
+        if has_gaps.any() and (fit_flag := curves.fit.flag):
+            seasons.loc[has_gaps, "flag"] = fit_flag
     if counts.unit == "tracks":
         if nesting_success is None:
             raise InputError(TRACKS_ARE_NOT_NESTS)
         success = nesting_success.draws(len(draws), rng)
         draws = rng.binomial(draws.round().astype(int), success[:, None]).astype(float)
         cautions.append(f"Tracks were made into nests with {nesting_success}, in every season.")
-    return SeasonTotals(counts, seasons, draws, tuple(cautions), curves.fit.flag if curves else "")
+    return SeasonTotals(counts, seasons, draws, tuple(cautions), fit_flag)
 
 
 def _cut_off(curves: SeasonCurves) -> str:

@@ -17,6 +17,7 @@ from turtle_demography.nest_counts.totals import HALF_A_NEST
 
 # Females nest every two to four years, so fewer seasons cannot tell a trend from one good year.
 FEWEST_SEASONS = 5
+_MISCOUNT = 0.03  # the least error of any total, as a share, since no count is perfect
 _USUAL_CLUTCHES = 3.0
 _SMOOTHING_YEARS = 3
 _NO_INFORMATION = 1e6  # as the variance of a log
@@ -120,7 +121,7 @@ def trend_data(yearly: YearlyTotals) -> dict[str, Any]:
         "N": years.size,
         "year": years - years[0] + 1,
         "log_total": log_total,
-        "error": np.cov(logs, rowvar=False),
+        "error": np.cov(logs, rowvar=False) + _MISCOUNT**2 * np.eye(years.size),
         "rough_total": 1 + nearness @ np.exp(log_total) / nearness.sum(axis=1),
         "per_female": 1.0 if yearly.totals.unit == "females" else _USUAL_CLUTCHES,
     }
