@@ -115,6 +115,11 @@ def test_in_a_log_a_tiny_beach_has_empty_seasons_and_a_large_one_has_missing_one
     assert counted["Large"].index.tolist() == [2011, 2012]
 
 
+@pytest.mark.parametrize("large", ['"1,264"', "1.264"])
+def test_a_mark_in_a_count_groups_its_thousands(write, large):
+    assert sums(read_nest_counts(write(f"year,nests\n2001,950\n2002,{large}\n"))) == [950, 1264]
+
+
 def test_years_come_as_a_column_each(write):
     counts = read_nest_counts(write("Beach,2001,2002,2003\nNorth,5,,7\nSouth,1,0,3\n"))
     assert counts.by_season().counted.to_dict() == {
@@ -266,6 +271,9 @@ REFUSED = {
         columns={"date": "Date of week end"}
     ),
     "give its calendar year": pd.DataFrame({"season": "2010/11", "month": [12, 1], "nests": 5}),
+    "row 4: is the beach 'Sekanja' a misspelling of 'Sekania'?": YEARLY.assign(
+        beach=["Sekania"] * 2 + ["Sekanja"] + ["Sekania"] * 5
+    ),
     "the beach is missing": SHEET.assign(beach=["North"] * 449 + [None]),
 }
 

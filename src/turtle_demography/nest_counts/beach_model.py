@@ -98,6 +98,7 @@ def join_beaches(totals: SeasonTotals, sampler: Sampler) -> YearlyTotals:
     """Sum the beaches in each year. A beach that lacks a year gets it from those that have it."""
     seasons = _usable(totals)
     place = pd.Series(totals.seasons.index.get_indexer(seasons.index), seasons.index).unstack()
+    place = place.sort_index().sort_index(axis=1)
     is_known = place.notna()
     by_beach = totals.draws[:, place.fillna(0).to_numpy(int)] * is_known.to_numpy()
     fit = None

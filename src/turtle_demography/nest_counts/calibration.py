@@ -23,7 +23,8 @@ def season(rng: np.random.Generator, sampler: Sampler) -> Replicate:
     rookery = Rookery(
         3, 200, shares=(2, 1), is_counted=lambda day, beach: day.weekday() in (0, 2, 4)
     )
-    data = season_model.season_data(read_nest_counts(simulate_counts(rookery, rng).counts))
+    sheet = simulate_counts(rookery, rng).counts
+    data = season_model.season_data(read_nest_counts(sheet, nights_per_count=1))
     years, waves = data["Y"], data["K"]
     truth: dict[str, Any] = {
         "log_size": rng.normal(np.log(data["rough_size"][data["beach"] - 1]), 2),

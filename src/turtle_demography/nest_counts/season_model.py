@@ -36,7 +36,7 @@ class SeasonCurves(Displayed):
 
     def totals(self) -> Floats:
         """(draw, season) values: what was counted, and what the gaps are predicted to hold."""
-        return self.fit["missed_rep"] + self.counts.by_season().counted.to_numpy(float)
+        return np.asarray(self.fit["missed_rep"] + self.counts.by_season().counted.to_numpy())
 
     def share_counted(self) -> Floats:
         """The share of each season's curve that lies on its counted nights."""

@@ -1,5 +1,7 @@
 """From a sheet's rows to counts by beach and season."""
 
+import re
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
@@ -7,11 +9,17 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from turtle_demography.cells import as_text
 from turtle_demography.errors import InputError, warn
 from turtle_demography.labels import listed, word_set, words
 from turtle_demography.mark_recapture.seasons import in_stray_seasons, seasons_of, year_starting
 from turtle_demography.nest_counts import seasons, surveyed_nights
 from turtle_demography.nest_counts.counts import SEASON, NestCounts
+from turtle_demography.nest_counts.reading.beaches import (
+    beach_of_rows,
+    refuse_misspelt_beaches,
+    without_a_sum_of_beaches,
+)
 from turtle_demography.nest_counts.reading.layouts import WEEK, Layout, find_layout
 from turtle_demography.readers.capture_times import DAY, MONTH, dated, without_stray_years
 from turtle_demography.readers.column_use import account_of_rows
@@ -20,12 +28,11 @@ from turtle_demography.readers.effort import SURVEYED, read_effort, was_surveyed
 from turtle_demography.readers.options import ReadOptions
 from turtle_demography.readers.outcomes import did_lay, outcome_column
 from turtle_demography.readers.source import Data, Source, opened, opened_if_given
-from turtle_demography.readers.table import Table, read_headers, read_table, row_list
+from turtle_demography.readers.table import Table, cells_of, read_headers, read_table, row_list
 
 MAX_YEARS, MAX_COUNT = 150, 10_000_000
 MAX_BEACH_SEASONS = 2000  # beaches times years
 _LONGEST_BREAK = 50  # years
-_MOST_BEACHES_IN_A_LOG = 100
 _LARGEST_LOG = 15
 _OFTEN = 0.1  # as a share of the rows
 _WHOLE_PERIODS = (
@@ -92,7 +99,23 @@ def _read(source: Source, layout: Layout, options: ReadOptions) -> Table:
     theirs |= dict(zip(names, layout.counts, strict=True))
     if layout.site:
         theirs["site"] = layout.site
-    return read_table(source, [*layout.when, *columns], replace(options, columns=theirs))
+    columns, options = [*layout.when, *columns], replace(options, columns=theirs)
+    if names and not options.decimal:
+        with warnings.catch_warnings(action="ignore"):  # the reading itself will give the notes
+            cells = cells_of(source, columns, options)
+        texts = {as_text(cell) for name in names for cell in cells[name]}
+        options = replace(options, decimal=_decimal_mark_beside_thousands(texts))
+    return read_table(source, columns, options)
+
+
+def _decimal_mark_beside_thousands(texts: set[str]) -> str | None:
+    """Nests come whole, so 1,264 is over a thousand of them. So is 1.264, beside a 950."""
+    marked = [text for text in texts if not text.isdecimal()]
+    if marked and all(re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", text) for text in marked):
+        return "."
+    are_grouped = all(re.fullmatch(r"[1-9]\d?\.\d{3}", text) for text in marked)
+    has_hundreds = any(len(text) == 3 for text in texts if text.isdecimal())
+    return "," if marked and are_grouped and has_hundreds else None
 
 
 def _count_names(layout: Layout) -> list[str]:
@@ -104,7 +127,7 @@ def _count_names(layout: Layout) -> list[str]:
 def _records(table: Table, layout: Layout) -> pd.DataFrame:
     """A `row`, `beach` and `count`, with a `date` or else a `year`. Blank counts are left out."""
     frame = table.frame
-    records = pd.DataFrame({"beach": _beaches(table, layout), "row": frame.index}, frame.index)
+    records = pd.DataFrame({"beach": beach_of_rows(table, layout), "row": frame.index}, frame.index)
     records = records.join(_times(table, layout))
     if layout.form == "row per nest":
         laid = did_lay(table, frame["laid"]) if "laid" in frame else True
@@ -117,33 +140,10 @@ def _records(table: Table, layout: Layout) -> pd.DataFrame:
         elif layout.form == "year columns":
             part = part.assign(year=int(header[:4]), is_split=len(header) > 4)
         parts.append(part.dropna(subset="count"))
-    return _without_a_sum_of_beaches(pd.concat(parts, ignore_index=True), table.path.name)
-
-
-def _beaches(table: Table, layout: Layout) -> pd.Series | str:
-    if "site" not in table.frame or (sites := table.frame.site).isna().all():
-        return ""
-    if layout.form != "row per nest":
-        table.refuse(sites.isna(), "site", "the beach is missing. Fill it in.")
-    elif sites.nunique() > _MOST_BEACHES_IN_A_LOG:
-        warn(
-            f"{table.path.name}: the column '{layout.site}' has {sites.nunique():,} values, so it "
-            "was taken to place each nest, and not to name a beach."
-        )
-        return ""
-    return sites.fillna("(not named)")
-
-
-def _without_a_sum_of_beaches(records: pd.DataFrame, file: str) -> pd.DataFrame:
-    """A sheet may list the sum of its beaches as one more, under any name."""
-    when = "date" if "date" in records else "year"
-    counts = records.pivot_table("count", when, "beach", aggfunc="sum")
-    for beach, own in counts.items() if len(counts.columns) > 2 else ():
-        others = counts.drop(columns=beach).sum(axis=1)
-        if (own > 0).sum() > 2 and np.allclose(own.dropna(), others[own.notna()]):
-            warn(f"{file}: '{beach}' is the sum of the other beaches, and was left out.")
-            return records[records.beach != beach]
-    return records
+    records = pd.concat(parts, ignore_index=True)
+    if layout.site:
+        refuse_misspelt_beaches(records, table)
+    return without_a_sum_of_beaches(records, table.path.name)
 
 
 def _times(table: Table, layout: Layout) -> pd.DataFrame:
