@@ -288,6 +288,7 @@ def test_a_doubtful_sheet_gets_a_clear_message(message, tmp_path):
 
 def test_an_ordinary_sheet_is_read_without_a_note():
     with warnings.catch_warnings(action="error"):
+        read_nest_counts(YEARLY.assign(east_island=YEARLY.nests), beach_columns=["nests"])
         assert sums(read_nest_counts(SHEET.assign(beach="North"))) == TOTALS
 
 

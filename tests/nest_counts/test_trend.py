@@ -160,6 +160,11 @@ def test_females_carry_the_error_of_the_rates(falling, rng):
     assert nest_counts.count_females(falling.yearly, falling, None, None, rng) == []
 
 
+def test_a_few_nearly_empty_years_do_not_raise_the_average_year():
+    nests = np.tile([900, 800, 10, 1000, 700], 4)
+    assert np.median(trend_of(sheet_of(nests)).mean_total()) == pytest.approx(nests.mean(), rel=0.2)
+
+
 def test_rates_from_an_earlier_run_keep_their_flags(falling, rng, tmp_path):
     answers = {
         "clutch_frequency": {"estimate": 4.0, "se": 0.2, "flag": "lower bound"},

@@ -53,9 +53,16 @@ class Trend(Displayed):
         return np.asarray(course[..., -1] - earlier(self.years[-1] - years))
 
     def mean_total(self) -> Floats:
-        """(draw, year) totals, as they would average over good and poor years."""
-        usual = np.exp(self.fit["fitted_log_usual"] + self.fit["year_sd"][:, None] ** 2 / 2)
-        return np.asarray(np.maximum(usual - HALF_A_NEST, 0))
+        """(draw, year) totals, as they would average over good and poor years.
+
+        The average is over the years that were seen, by a Bayesian bootstrap. A lognormal mean
+        would be too high, because poor years fall further below the course than good ones rise.
+        """
+        course, totals = np.exp(self.fit["fitted_log_usual"]), self.yearly.draws
+        rng = np.random.default_rng(self.fit.settings["seed"])
+        ratios = rng.choice(totals, len(course)) / course[:, self.data["year"] - 1]
+        weights = rng.dirichlet(np.ones(self.data["N"]), len(course))
+        return np.asarray(course * (weights * ratios).sum(axis=1, keepdims=True))
 
     def surprise(self) -> float:
         """The predictive P value of the year that the years before it foretold worst."""

@@ -105,7 +105,10 @@ def _read(source: Source, layout: Layout, options: ReadOptions) -> Table:
             cells = cells_of(source, columns, options)
         texts = {as_text(cell) for name in names for cell in cells[name]}
         options = replace(options, decimal=_decimal_mark_beside_thousands(texts))
-    return read_table(source, columns, options)
+    with warnings.catch_warnings():
+        if layout.form == "beach columns":  # an unused `Heron Island` is no column of sites
+            warnings.filterwarnings("ignore", ".*which were pooled")
+        return read_table(source, columns, options)
 
 
 def _decimal_mark_beside_thousands(texts: set[str]) -> str | None:
