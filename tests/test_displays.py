@@ -74,7 +74,8 @@ def of_nesting(rng):
 
 
 def of_nest_counts(rng):
-    counts = read_nest_counts(*examples("nest_counts", "counts"), nights_per_count=1)
+    sheet = nest_counts.simulate_counts(nest_counts.Rookery(5), rng).counts
+    counts = read_nest_counts(sheet[::7], nights_per_count=1)
     curves = nest_counts.fit_seasons(counts, SHORT)
     totals = nest_counts.season_totals(counts, curves, rng)
     trend = nest_counts.fit_trend(nest_counts.join_beaches(totals, SHORT), SHORT)

@@ -57,7 +57,10 @@ class YearsNeeded(Displayed):
         )
 
     def _what_it_is(self) -> str:
-        return self.description()
+        return f"The years of counts still needed to show a fall of {100 * self.decline:g}% a year."
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.rows().rename_axis("quantity")
 
 
 def years_to_show(trend: Trend | None, decline: float) -> YearsNeeded | None:

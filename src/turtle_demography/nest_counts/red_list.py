@@ -70,7 +70,13 @@ class RedListEvidence(Displayed):
         return rows
 
     def _what_it_is(self) -> str:
-        return self.answer()._what_it_is()
+        return (
+            f"The chances of the thresholds of IUCN criterion A2, over {self.years:g} years, of "
+            f"which {self.share_extrapolated:.0%} are extrapolated."
+        )
+
+    def _main_table(self) -> pd.DataFrame:
+        return self.rows().rename_axis("quantity")
 
 
 def red_list_evidence(trend: Trend | None, generation_time: float | None) -> RedListEvidence | None:

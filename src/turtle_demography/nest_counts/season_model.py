@@ -97,7 +97,7 @@ def fit_seasons(counts: NestCounts, sampler: Sampler) -> SeasonCurves | None:
 def sample_seasons(data: dict[str, Any], sampler: Sampler) -> Fit:
     model = load_model("nest_season", data, sampler.engine)
     # Few counts leave the spreads among years loose, and that needs smaller steps.
-    adapt_delta = 0.95 if data["N"] < _FEW_SPELLS else 0.8
+    adapt_delta = 0.95 if data["N"] < _FEW_SPELLS else 0.9
     return model.sample(sampler, inits=_start(data), adapt_delta=adapt_delta, max_depth=7)
 
 
