@@ -93,5 +93,8 @@ def red_list_evidence(trend: Trend | None, generation_time: float | None) -> Red
     years = max(3 * generation_time, _LEAST_YEARS)
     evidence = RedListEvidence(trend, years, np.expm1(trend.log_change(years)))
     if evidence.share_extrapolated:
-        warn(evidence.answer().caution)
+        warn(
+            f"The change over three generations is {evidence.share_extrapolated:.0%} extrapolated, "
+            "so take its chances as evidence, and not as a Red List assessment."
+        )
     return evidence
