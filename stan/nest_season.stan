@@ -1,9 +1,9 @@
 // Each season's whole total of nests, from the nights that were counted.
 // A spell is the counted nights, or else the uncounted nights, of one week on one beach.
 functions {
-  // A night's nests as a share of its season's size. They rise and fall along a cosine, as in
-  // Girondot (2010), above a wide, low bell of stragglers and a level background. The vectors have
-  // an element for each spell.
+  // A night's nests as a share of its season's size. They rise and fall along a cosine, as in the
+  // R package phenology, above a wide, low bell of stragglers and a level background. The vectors
+  // have an element for each spell.
   vector hump(vector day, vector middle, vector length, real background, real season_days) {
     vector[rows(day)] towards_end = 2 * abs(day - middle) ./ length;
     vector[rows(day)] cosine = (1 + cos(pi() * fmin(towards_end, 1))) / 2;
