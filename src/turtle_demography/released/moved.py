@@ -203,6 +203,7 @@ MOVED_NAMES: dict[str, dict[str, list[str]]] = {
         "population.reading.fisheries": ["read_nests", "read_observer_log", "read_productivity"],
         "nesting.reading": ["read_patrols"],
     },
+    "nesting.reading": {"readers.outcomes": ["LAID"]},
     "readers.capture_columns": {
         "mark_recapture.reading.covariates": ["GROUP", "covariate_columns", "without_zero_lengths"],
         "readers.table": ["cells_of"],
