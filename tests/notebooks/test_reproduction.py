@@ -62,7 +62,8 @@ def assert_as_pinned(folder):
     for now, then in zip(checks.itertuples(), pinned.itertuples(), strict=True):
         assert now.note != UNEXPLAINED
         assert now.status == "match" or now.note
-        assert now.status == then.status, now.id
+        # Monte Carlo error decides a borderline result, and that differs among kinds of processor.
+        assert now.status == then.status or then.status == "borderline", now.id
         if now.tolerance and now.reproduced != then.reproduced:
             assert float(now.reproduced) == pytest.approx(
                 float(then.reproduced), abs=2 * float(now.tolerance)
